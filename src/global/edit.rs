@@ -6,8 +6,8 @@
 
 use rustc_hash::FxHashSet;
 
-use super::maze::{OverflowingLinks, Redo, Router, StallLimit};
-use super::objective::leave_out_misfits;
+use super::maze::{OverflowingLinks, RipUp, Router, StallLimit};
+use super::objective::unroute_violating_nets;
 use super::strategy::Strategy;
 use crate::error::Result;
 use crate::grid::journal::Touched;
@@ -63,7 +63,7 @@ pub(crate) fn reroute_touched(grid: &mut Grid, is_edit: bool, job: &Job) -> Resu
     // Step 2: look for cheaper routes for the nets on links whose cost has changed.
     let mut recosted = users_of(&router, &touched.recosted, |_| true, &mut Vec::new())?;
     router.sort(&mut recosted)?;
-    recosted.iter().try_for_each(|&index| router.improve(index, Redo::EachBranch))?;
+    recosted.iter().try_for_each(|&index| router.improve(index, RipUp::EachBranch))?;
     // Step 3: negotiate the overflow on the new routes, on changed pre-wire and fixed nets, and on narrowed links.
     if job.options.routing.cleanup {
         nets.iter()
@@ -144,14 +144,14 @@ fn users_of(
 
 fn route_again(router: &mut Router, index: u32, former: Option<&Vec<Segment>>) -> Result<()> {
     if router.grid.route_at(index as usize).is_some() {
-        return router.route(index, Redo::Overflow);
+        return router.route(index, RipUp::Overflow);
     }
     match former {
         Some(former) if mostly_fits(router.grid, index, former)? => {
             router.grid.replace_route(index as usize, Some(former))?;
-            router.route(index, Redo::EachBranch)
+            router.route(index, RipUp::EachBranch)
         }
-        _ => router.route(index, Redo::AllWithCare),
+        _ => router.route(index, RipUp::AllThenEachBranch),
     }
 }
 
@@ -177,5 +177,5 @@ fn keep_what_fits(router: &mut Router, mut nets: Vec<u32>) -> Result<()> {
         nets.sort_unstable();
         nets.dedup();
     }
-    leave_out_misfits(router, &mut nets)?.into_iter().try_for_each(|index| router.fit(index).map(drop))
+    unroute_violating_nets(router, &mut nets)?.into_iter().try_for_each(|index| router.fit(index).map(drop))
 }

@@ -1,7 +1,7 @@
 //! Cuts a route into the pieces that a pass's strips will solve (§2.4).
 
 use super::pass::{OUTSIDE, Pass};
-use super::piece::{Batch, Column, Outline, RAILS, RUNG, RUNG_BIT};
+use super::piece::{Batch, Column, PieceHeader, RAILS, RUNG, RUNG_BIT};
 use crate::error::Result;
 use crate::global::plane::{Edge, Pin};
 use crate::global::projection::PinnedNet;
@@ -57,7 +57,7 @@ pub(super) struct Cutter {
     /// The pieces, by strip.
     pub batches: Vec<Batch>,
     /// The strip of each piece, in the order of cutting.
-    pub homes: Vec<u16>,
+    pub strips_of_pieces: Vec<u16>,
     /// The edges that no piece holds.
     pub kept: Vec<Edge>,
     entries: Vec<Entry>,
@@ -73,11 +73,11 @@ impl Cutter {
         self.batches.try_reserve(pass.strips.len().saturating_sub(self.batches.len()))?;
         self.batches.resize_with(pass.strips.len().max(self.batches.len()), Batch::default);
         for batch in &mut self.batches {
-            batch.outlines.clear();
+            batch.headers.clear();
             batch.columns.clear();
             batch.rungs.clear();
         }
-        self.homes.clear();
+        self.strips_of_pieces.clear();
         self.kept.clear();
         self.counts_vias = counts_vias;
         Ok(())
@@ -178,7 +178,7 @@ impl Cutter {
         is_lone: bool,
     ) -> Result<()> {
         let strip = entries[0].strip();
-        let Batch { outlines, columns, .. } = &mut self.batches[usize::from(strip)];
+        let Batch { headers, columns, .. } = &mut self.batches[usize::from(strip)];
         let (length, offset) = (end - start + 1, columns.len());
         columns.try_reserve(length.into())?;
         columns.resize(offset + usize::from(length), Column::default());
@@ -197,7 +197,7 @@ impl Cutter {
         let tracks = [pass.vertical, !pass.vertical].map(|vertical| net.tracks[usize::from(vertical)]);
         let frozen = is_lone || !(pass.bisects || is_one_tree(columns));
         let reach = nearest.midpoint(farthest);
-        outlines.try_push(Outline {
+        headers.try_push(PieceHeader {
             start,
             length,
             first,
@@ -207,7 +207,7 @@ impl Cutter {
             frozen,
             priority: net.priority,
         })?;
-        self.homes.try_push(strip)
+        self.strips_of_pieces.try_push(strip)
     }
 }
 

@@ -131,7 +131,7 @@ impl Router<'_, '_> {
         let mut strips = memory::collected(pass.strips.iter().map(|&lines| (lines, Vec::new(), Vec::new())))?;
         for group in groups.iter_mut() {
             for ((_, batches, _), batch) in strips.iter_mut().zip(group.batches()) {
-                if !(batch.outlines.is_empty() && batch.rungs.is_empty()) {
+                if !(batch.headers.is_empty() && batch.rungs.is_empty()) {
                     batches.try_push(batch)?;
                 }
             }
@@ -162,14 +162,14 @@ fn solve(
     job: &Job,
 ) -> Result<()> {
     for &[column, tracks] in batches.iter().flat_map(|batch| &batch.rungs) {
-        strip.bays[usize::from(column)].wires.usage += lanes_of(RUNG_BIT) * f32::from(tracks);
+        strip.loads[usize::from(column)].wires.usage += lanes_of(RUNG_BIT) * f32::from(tracks);
     }
-    let mut pieces = memory::with_capacity(batches.iter().map(|batch| batch.outlines.len()).sum())?;
+    let mut pieces = memory::with_capacity(batches.iter().map(|batch| batch.headers.len()).sum())?;
     for piece in batches.iter_mut().flat_map(|batch| batch.pieces()) {
-        if strip.limits_vias && (piece.outline.frozen || !pass.bisects) {
+        if strip.limits_vias && (piece.header.frozen || !pass.bisects) {
             strip.count_vias(&piece, 1.0);
         }
-        if !piece.outline.frozen {
+        if !piece.header.frozen {
             pieces.push(piece);
         }
     }

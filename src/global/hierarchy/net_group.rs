@@ -31,7 +31,7 @@ pub(super) struct NetGroup<'a> {
     subnets: Vec<Subnet>,
     pins: Vec<Pin>,
     edges: Vec<Edge>,
-    /// The subnets that a pass has cut up: each one's index, and how much of `kept` and `homes` is its own.
+    /// The subnets that a pass has cut up: each one's index, and how much of `kept` and `strips_of_pieces` is its own.
     opened: Vec<(usize, usize, usize)>,
     cutter: Cutter,
 }
@@ -100,7 +100,7 @@ impl<'a> NetGroup<'a> {
             };
             if wanted {
                 self.cutter.cut(pass, &self.nets[subnet.net as usize], pins, edges)?;
-                self.opened.try_push((index, self.cutter.kept.len(), self.cutter.homes.len()))?;
+                self.opened.try_push((index, self.cutter.kept.len(), self.cutter.strips_of_pieces.len()))?;
             }
         }
         Ok(())
@@ -113,25 +113,25 @@ impl<'a> NetGroup<'a> {
 
     /// Puts the solved pieces together again.
     pub fn close(&mut self, pass: &Pass, job: &Job) -> Result<()> {
-        let Cutter { kept, homes, batches, .. } = &mut self.cutter;
+        let Cutter { kept, strips_of_pieces, batches, .. } = &mut self.cutter;
         if pass.bisects {
             self.edges.clear();
         }
         let mut pieces = memory::collected(batches.iter_mut().map(Batch::pieces))?;
-        let (mut first_kept, mut first_home) = (0, 0);
-        for (count, &(index, end_kept, end_home)) in self.opened.iter().enumerate() {
+        let (mut first_kept, mut first_piece) = (0, 0);
+        for (count, &(index, end_kept, end_piece)) in self.opened.iter().enumerate() {
             if count % POLL_INTERVAL == 0 {
                 job.poll()?;
             }
             let (start, edges, place) = (self.edges.len(), &mut self.edges, &mut self.subnets[index].edges);
             edges.try_reserve(end_kept - first_kept)?;
             edges.extend_from_slice(&kept[first_kept..end_kept]);
-            for strip in homes[first_home..end_home].iter().map(|&strip| usize::from(strip)) {
+            for strip in strips_of_pieces[first_piece..end_piece].iter().map(|&strip| usize::from(strip)) {
                 if let Some(piece) = pieces[strip].next() {
                     add_edges(edges, &piece, pass, pass.strips[strip])?;
                 }
             }
-            (first_kept, first_home) = (end_kept, end_home);
+            (first_kept, first_piece) = (end_kept, end_piece);
             if pass.bisects || edges.len() - start > place.len() {
                 *place = start..edges.len();
             } else {
@@ -159,7 +159,7 @@ impl<'a> NetGroup<'a> {
 #[inline]
 fn add_edges(edges: &mut Vec<Edge>, piece: &Piece, pass: &Pass, strip: [u16; 3]) -> Result<()> {
     edges.try_reserve(3 * piece.columns.len())?;
-    for (at, column) in (usize::from(piece.outline.start)..).zip(&*piece.columns) {
+    for (at, column) in (usize::from(piece.header.start)..).zip(&*piece.columns) {
         let (mut taken, mut count) = ([pass.edge(strip, at, 0); 3], 0);
         for wire in 0..=RUNG {
             taken[count] = pass.edge(strip, at, wire);

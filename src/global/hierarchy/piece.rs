@@ -50,7 +50,7 @@ impl Column {
 
 /// All of a piece but its columns.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Outline {
+pub(super) struct PieceHeader {
     /// The first of the strip's columns that it may use, and their number.
     pub start: u16,
     pub length: u16,
@@ -66,7 +66,7 @@ pub(super) struct Outline {
     pub priority: i32,
 }
 
-impl Outline {
+impl PieceHeader {
     /// The tracks that it takes on each of a column's wires.
     #[inline]
     pub fn demand(&self) -> f32x4 {
@@ -76,7 +76,7 @@ impl Outline {
 }
 
 pub(super) struct Piece<'a> {
-    pub outline: Outline,
+    pub header: PieceHeader,
     pub columns: &'a mut [Column],
 }
 
@@ -98,7 +98,7 @@ impl Piece<'_> {
 /// Some of a strip's pieces, stored end to end.
 #[derive(Clone, Default)]
 pub(super) struct Batch {
-    pub outlines: Vec<Outline>,
+    pub headers: Vec<PieceHeader>,
     pub columns: Vec<Column>,
     /// The column and the tracks of each wire that has no choice but to take one rung, and so needs no piece.
     pub rungs: Vec<[u16; 2]>,
@@ -107,10 +107,10 @@ pub(super) struct Batch {
 impl Batch {
     pub fn pieces(&mut self) -> impl Iterator<Item = Piece<'_>> {
         let mut rest = &mut self.columns[..];
-        self.outlines.iter().map(move |&outline| {
+        self.headers.iter().map(move |&header| {
             let columns;
-            (columns, rest) = std::mem::take(&mut rest).split_at_mut(outline.length.into());
-            Piece { outline, columns }
+            (columns, rest) = std::mem::take(&mut rest).split_at_mut(header.length.into());
+            Piece { header, columns }
         })
     }
 }

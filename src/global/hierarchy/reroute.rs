@@ -54,7 +54,7 @@ impl SteinerSolver {
                     RerouteOrder::Length => length as u32,
                     RerouteOrder::Random => random.u32(..),
                 };
-                let rank = u64::from(piece.outline.priority.abs_diff(i32::MIN)) << 32 | u64::from(!weight);
+                let rank = u64::from(piece.header.priority.abs_diff(i32::MIN)) << 32 | u64::from(!weight);
                 self.queue.try_push(u128::from(rank) << 64 | index as u128)?;
             }
         }
@@ -82,17 +82,18 @@ struct Burden {
 impl Burden {
     #[inline]
     fn of(strip: &Strip, piece: &Piece) -> Self {
-        let bays = &strip.bays[piece.outline.start.into()..];
+        let loads = &strip.loads[piece.header.start.into()..];
         let (mut costs, mut wires, mut side_by_side) = (f32x4::ZERO, f32x4::ZERO, false);
-        for (bay, column) in bays.iter().zip(&*piece.columns) {
-            costs += bay.wires.costs(f32x4::ZERO) * lanes_of(column.wires);
+        for (load, column) in loads.iter().zip(&*piece.columns) {
+            costs += load.wires.costs(f32x4::ZERO) * lanes_of(column.wires);
             wires += lanes_of(column.wires);
             side_by_side |= column.wires & RAILS == RAILS;
         }
         if strip.limits_vias {
-            bays.iter()
+            loads
+                .iter()
                 .zip(piece.turns())
-                .for_each(|(bay, turns)| costs += bay.vias.costs(f32x4::ZERO) * lanes_of(turns));
+                .for_each(|(load, turns)| costs += load.vias.costs(f32x4::ZERO) * lanes_of(turns));
         }
         let [congestion, length] = [costs, wires].map(|lanes| lanes.to_array().into_iter().sum());
         Self { congestion, length, detours: side_by_side || wires.to_array()[RUNG] > 1.0 }

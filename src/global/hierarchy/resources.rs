@@ -14,12 +14,12 @@ const SUPERCELL_SLOPE: f32 = 1.6;
 const FULL: f32 = 0.16;
 const CROWDED: f32 = 0.3;
 /// The history cost that a boundary gains from each pass that leaves it crowded, as a share of its penalty.
-const STRIKE: f32 = 0.2;
+const HISTORY_STEP: f32 = 0.2;
 const MAX_COST: f32 = (1 << 24) as f32;
 
 /// A boundary's tracks, or a cell's vias.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Offer {
+pub(super) struct Resource {
     /// The cost of using it when it is empty; for a rung, that of each tile of wire.
     pub base: i32,
     pub capacity: f32,
@@ -28,10 +28,10 @@ pub(super) struct Offer {
     /// The cost of the first track that overflows.
     pub penalty: f32,
     pub usage: f32,
-    pub strikes: u16,
+    pub crowded_passes: u16,
 }
 
-/// Up to four offers, side by side so that they are costed at once.
+/// Up to four resources, side by side so that they are costed at once.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Resources {
     pub base: [i32; 4],
@@ -48,20 +48,20 @@ pub(super) struct Resources {
 }
 
 impl Resources {
-    pub fn new(offers: [Offer; 4]) -> Self {
-        let lanes = |value: fn(&Offer) -> f32| f32x4::from(offers.each_ref().map(value));
-        let (capacity, penalty) = (lanes(|offer| offer.capacity), lanes(|offer| offer.penalty));
-        let doubtful = capacity * lanes(|offer| 1.0 - correction(offer.width.max(1)));
+    pub fn new(resources: [Resource; 4]) -> Self {
+        let lanes = |value: fn(&Resource) -> f32| f32x4::from(resources.each_ref().map(value));
+        let (capacity, penalty) = (lanes(|resource| resource.capacity), lanes(|resource| resource.penalty));
+        let doubtful = capacity * lanes(|resource| 1.0 - correction(resource.width.max(1)));
         Self {
-            base: offers.map(|offer| offer.base),
-            usage: lanes(|offer| offer.usage),
+            base: resources.map(|resource| resource.base),
+            usage: lanes(|resource| resource.usage),
             penalty,
-            history: penalty * lanes(|offer| offer.strikes.into()) * STRIKE,
+            history: penalty * lanes(|resource| resource.crowded_passes.into()) * HISTORY_STEP,
             capacity,
             doubtful,
             threshold: capacity - doubtful * FULL + 1.0,
             steepness: 1.0 / (doubtful + 1.0),
-            slope: lanes(|offer| if offer.width > 1 { SUPERCELL_SLOPE } else { TILE_SLOPE }),
+            slope: lanes(|resource| if resource.width > 1 { SUPERCELL_SLOPE } else { TILE_SLOPE }),
         }
     }
 
@@ -114,7 +114,8 @@ mod tests {
 
     #[test]
     fn the_cost_is_exponential_below_capacity_and_linear_above() {
-        let edge = |usage| Offer { capacity: 10.0, width: 1, penalty: 320.0, usage, ..Offer::default() };
+        let edge =
+            |usage| Resource { capacity: 10.0, width: 1, penalty: 320.0, usage, ..Resource::default() };
         let resources = Resources::new([6.0, 8.0, 10.0, 15.0].map(edge));
         assert_eq!(resources.charges(f32x4::ONE), [0, 320 / 32, 320, 2 * 320]);
         assert_eq!(resources.crowded(), [false, false, false, true]);

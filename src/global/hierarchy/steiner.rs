@@ -3,7 +3,7 @@
 use wide::f32x4;
 
 use super::piece::{Column, Piece, RUNG, RUNG_BIT};
-use super::strip::{Bay, Strip};
+use super::strip::{ColumnLoad, Strip};
 use crate::error::Result;
 
 /// What crosses from one column to the next: the paper's four trees, or nothing yet. The low two bits of a
@@ -32,33 +32,38 @@ pub(super) struct TreeFinder {
 impl TreeFinder {
     /// Gives `piece`, which has two terminals or more, its cheapest wires.
     pub fn solve(&mut self, strip: &Strip, piece: &mut Piece) -> Result<()> {
-        let outline = piece.outline;
-        let bays = &strip.bays[outline.start.into()..][..piece.columns.len()];
-        let demand = outline.demand();
-        let wire_costs = |bay: &Bay| {
-            let (base, charges) = (bay.wires.base, bay.wires.charges(demand));
+        let header = piece.header;
+        let loads = &strip.loads[header.start.into()..][..piece.columns.len()];
+        let demand = header.demand();
+        let wire_costs = |load: &ColumnLoad| {
+            let (base, charges) = (load.wires.base, load.wires.charges(demand));
             let cost = |wire: usize, tiles: Cost| {
                 (Cost::from(base[wire]) * tiles + Cost::from(charges[wire])) << STEP_BITS
             };
-            [cost(0, 1), cost(1, 1), cost(RUNG, outline.reach.into())]
+            [cost(0, 1), cost(1, 1), cost(RUNG, header.reach.into())]
         };
-        let via_charges = |bay: &Bay| if strip.limits_vias { bay.vias.charges(f32x4::ONE) } else { [0; 4] };
+        let via_charges =
+            |load: &ColumnLoad| if strip.limits_vias { load.vias.charges(f32x4::ONE) } else { [0; 4] };
         // A detour past either end is worth a look only while its rails cost less than the rung that it saves.
-        let saving = |bay: &Bay| {
-            let [lower, upper, ..] = via_charges(bay);
-            wire_costs(bay)[RUNG] + (Cost::from(lower + upper) << STEP_BITS)
+        let saving = |load: &ColumnLoad| {
+            let [lower, upper, ..] = via_charges(load);
+            wire_costs(load)[RUNG] + (Cost::from(lower + upper) << STEP_BITS)
         };
-        let pays = |left: &mut Cost, bay: &Bay| {
-            let [lower, upper, _] = wire_costs(bay);
+        let pays = |left: &mut Cost, load: &ColumnLoad| {
+            let [lower, upper, _] = wire_costs(load);
             *left -= lower + upper;
             (*left > 0).then_some(())
         };
-        let (first, last) = (usize::from(outline.first), usize::from(outline.last));
+        let (first, last) = (usize::from(header.first), usize::from(header.last));
         let from = first
-            - if first > 0 { bays[..first].iter().rev().scan(saving(&bays[first]), pays).count() } else { 0 };
+            - if first > 0 {
+                loads[..first].iter().rev().scan(saving(&loads[first]), pays).count()
+            } else {
+                0
+            };
         let to = last
-            + if last + 1 < bays.len() {
-                bays[last..bays.len() - 1].iter().scan(saving(&bays[last]), pays).count()
+            + if last + 1 < loads.len() {
+                loads[last..loads.len() - 1].iter().scan(saving(&loads[last]), pays).count()
             } else {
                 0
             };
@@ -71,11 +76,11 @@ impl TreeFinder {
         self.steps.clear();
         self.steps.try_reserve(to - from + 1)?;
         let (mut costs, mut best, mut end) = ([NEVER; 4], NEVER, to);
-        for (at, bay) in (from..).zip(&bays[from..=to]) {
+        for (at, load) in (from..).zip(&loads[from..=to]) {
             let nothing = if at <= first { NOTHING as Cost } else { NEVER };
-            let ([lower, upper, rung], charges) = (wire_costs(bay), via_charges(bay));
+            let ([lower, upper, rung], charges) = (wire_costs(load), via_charges(load));
             let cell =
-                |side: usize| CellCosts::new(piece.columns[at], side, bay.vias.base[side] + charges[side]);
+                |side: usize| CellCosts::new(piece.columns[at], side, load.vias.base[side] + charges[side]);
             let (next, finished) = extend(costs, nothing, [cell(0), cell(1)], rung);
             if at >= last && finished < best {
                 (best, end) = (finished, at);
@@ -149,22 +154,22 @@ impl CellCosts {
 
 #[cfg(test)]
 mod tests {
-    use super::super::piece::Outline;
+    use super::super::piece::PieceHeader;
     use super::super::resources::Resources;
     use super::*;
 
     /// The cost of the wires, if they join the terminals.
     fn cost(strip: &Strip, columns: &mut [Column]) -> Option<i32> {
-        let piece = Piece { outline: Outline::default(), columns };
+        let piece = Piece { header: PieceHeader::default(), columns };
         let sum = |resources: &Resources, set: u8| -> i32 {
             let lanes = (0..3).filter(|lane| set >> lane & 1 == 1);
             lanes.map(|lane| resources.base[lane] + resources.history.to_array()[lane] as i32).sum()
         };
         let (mut total, mut links) = (0, Vec::new());
-        for (at, ((column, turns), bay)) in
-            piece.columns.iter().zip(piece.turns()).zip(&strip.bays).enumerate()
+        for (at, ((column, turns), load)) in
+            piece.columns.iter().zip(piece.turns()).zip(&strip.loads).enumerate()
         {
-            total += sum(&bay.wires, column.wires) + sum(&bay.vias, turns);
+            total += sum(&load.wires, column.wires) + sum(&load.vias, turns);
             let wires = (0..3).filter(|wire| column.wires >> wire & 1 == 1);
             links.extend(wires.map(|wire| if wire == RUNG { 0b11 } else { 0b101 << wire } << (2 * at)));
         }
@@ -188,8 +193,9 @@ mod tests {
                 resources.history = greatest.map(|most| random.i32(-most..most).max(0) as f32).into();
                 resources
             };
-            let bays = (0..length).map(|_| Bay { wires: resources([9, 9, 60, 1]), vias: resources([9; 4]) });
-            let strip = Strip { bays: bays.collect(), limits_vias: true };
+            let loads =
+                (0..length).map(|_| ColumnLoad { wires: resources([9, 9, 60, 1]), vias: resources([9; 4]) });
+            let strip = Strip { loads: loads.collect(), limits_vias: true };
             let mut columns = vec![Column::default(); length];
             let terminals = random.usize(2..=5);
             for cell in random.choose_multiple(0..2 * length, terminals) {
@@ -199,14 +205,14 @@ mod tests {
             }
             let first = columns.iter().position(|column| column.marks != 0).unwrap();
             let last = columns.iter().rposition(|column| column.marks != 0).unwrap();
-            let outline = Outline {
+            let header = PieceHeader {
                 first: first as u16,
                 last: last as u16,
                 tracks: [1, 1],
                 reach: 1,
-                ..Outline::default()
+                ..PieceHeader::default()
             };
-            finder.solve(&strip, &mut Piece { outline, columns: &mut columns }).unwrap();
+            finder.solve(&strip, &mut Piece { header, columns: &mut columns }).unwrap();
             let found = cost(&strip, &mut columns);
             detours += usize::from(
                 columns[..first].iter().chain(&columns[last + 1..]).any(|column| column.wires != 0),

@@ -9,7 +9,7 @@ use crate::memory;
 pub(super) struct BoundaryUsage {
     pub usage: f32,
     /// How many passes have left it crowded since it was last bisected.
-    pub strikes: u16,
+    pub crowded_passes: u16,
     pub crowded: bool,
 }
 

@@ -7,7 +7,7 @@
 
 use super::negotiate::StallLimit;
 use super::overflow::OverflowingLinks;
-use super::pathfinder::{MAX_PINS_POLISHED, Redo};
+use super::pathfinder::{MAX_PINS_REFINED, RipUp};
 use super::router::Router;
 use crate::error::Result;
 use crate::global::connectivity::Connectivity;
@@ -47,8 +47,8 @@ pub(crate) fn finish(
     router.sort(&mut unfinished)?;
     for &index in &unfinished {
         match router.grid.route_at(index as usize) {
-            None => router.route(index, Redo::AllWithCare)?,
-            Some(_) => router.improve(index, Redo::EachBranch)?,
+            None => router.route(index, RipUp::AllThenEachBranch)?,
+            Some(_) => router.improve(index, RipUp::EachBranch)?,
         }
     }
     if !strategy.cleanup {
@@ -64,28 +64,28 @@ pub(crate) fn finish(
 
     // Step 3: search small nets again where the main router was coarse. It rounds costs to 1/32 of a step, and it
     // splits a net at its pre-wire only once.
-    let polishes_all =
+    let refines_all =
         !router.model.has_congestion_term() && (is_small || !router.model.is_even_within_layers);
     let nets = router.grid.nets();
-    let is_rough = |&index: &u32| {
+    let is_coarse = |&index: &u32| {
         let net = &nets[index as usize];
-        (polishes_all || net.has_supernodes())
-            && net.terminals().count() <= MAX_PINS_POLISHED
+        (refines_all || net.has_supernodes())
+            && net.terminals().count() <= MAX_PINS_REFINED
             && router.grid.route_at(index as usize).is_some()
     };
-    if polishes_all || totals.nets_with_supernodes > 0 {
-        let mut rough = memory::collected(indices.iter().copied().filter(is_rough))?;
-        router.sort(&mut rough)?;
-        router.improve_all(&rough, Redo::for_improving(strategy.effort), limit.work)?;
+    if refines_all || totals.nets_with_supernodes > 0 {
+        let mut coarse = memory::collected(indices.iter().copied().filter(is_coarse))?;
+        router.sort(&mut coarse)?;
+        router.improve_all(&coarse, RipUp::for_improving(strategy.effort), limit.work)?;
     }
 
     // Step 4: let nets take cheaper routes from those of lower priority.
     if totals.nets_with_priority > 0 && router.model.limits_overflow {
         let lowest = indices.iter().map(|&index| router.priority(index)).min();
-        let privileged = memory::collected(
+        let favoured = memory::collected(
             indices.iter().copied().filter(|&index| Some(router.priority(index)) > lowest),
         )?;
-        router.assert_priorities(&privileged)?;
+        router.assert_priorities(&favoured)?;
     }
     Ok(())
 }

@@ -27,6 +27,6 @@ mod tree;
 pub(crate) use finish::finish;
 pub(crate) use negotiate::StallLimit;
 pub(crate) use overflow::OverflowingLinks;
-pub(crate) use pathfinder::{Redo, contest_via};
+pub(crate) use pathfinder::{RipUp, contest_via};
 pub(crate) use router::Router;
 pub(crate) use tree::Pruner;

@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::costs::Settings;
 use super::overflow::OverflowingLinks;
-use super::pathfinder::Redo;
+use super::pathfinder::RipUp;
 use super::router::Router;
 use crate::error::Result;
 use crate::grid::Link;
@@ -15,13 +15,13 @@ use crate::options::common::Effort;
 /// The first penalty for overflow, and what a round adds to a link's history, in steps.
 const FIRST_PENALTY: f32 = 2.0;
 const FIRST_RISE: f32 = 2.0;
-/// The rise of the history cost is multiplied by this in each round, up to an eighth of the firm penalty.
+/// The rise of the history cost is multiplied by this in each round, up to an eighth of the prohibitive penalty.
 const ESCALATION: f32 = 1.2;
 /// After this many rounds without progress, nets of one priority take turns in a random order, which breaks cycles.
 const ROUNDS_IN_ORDER: u32 = 4;
 /// The margin of a search window in tiles, which grows by one in each round.
 const FIRST_MARGIN: u32 = 4;
-const WIDEST_MARGIN: u32 = 40;
+const MAX_MARGIN: u32 = 40;
 /// Overflow must fall by one part in this many to count as progress, which renews the stall limit.
 const PROGRESS: u64 = 16;
 
@@ -67,12 +67,12 @@ impl Router<'_, '_> {
         // The open edit holds all that has happened since the best routing so far.
         self.attempt(|router| router.run_rounds(&mut negotiation, limit).map(|()| false))?;
         negotiation.overflowing.add(first)?;
-        self.tidy(negotiation, limit)
+        self.refine_after_negotiation(negotiation, limit)
     }
 
     fn run_rounds(&mut self, negotiation: &mut Negotiation, limit: StallLimit) -> Result<()> {
         let mut random = fastrand::Rng::with_seed(self.seed);
-        let firm = self.firm_settings().penalty;
+        let prohibitive = self.refinement_settings().penalty;
         let elsewhere =
             self.overflow() - negotiation.overflowing.iter().map(|link| self.grid.excess(link)).sum::<u64>();
         let (mut best, mut milestone) = (self.overflow(), self.overflow());
@@ -94,11 +94,11 @@ impl Router<'_, '_> {
                 negotiation.history.try_reserve(1)?;
                 *negotiation.history.entry(link).or_default() += rise;
             }
-            rise = (rise * ESCALATION).min(firm / 8.0);
+            rise = (rise * ESCALATION).min(prohibitive / 8.0);
             self.run_round(
                 negotiation,
                 &users,
-                FIRST_MARGIN.saturating_add(round).min(WIDEST_MARGIN) as u16,
+                FIRST_MARGIN.saturating_add(round).min(MAX_MARGIN) as u16,
                 &mut best,
             )?;
             self.job.report_overflow(round + 1, self.overflow());
@@ -127,8 +127,8 @@ impl Router<'_, '_> {
                 continue;
             }
             let (penalty, history) = (FIRST_PENALTY, Some(&negotiation.history));
-            let settings = Settings { penalty, history, margin, ..self.firm_settings() };
-            let Some(proposal) = self.propose(index, Redo::Overflow, settings)? else { continue };
+            let settings = Settings { penalty, history, margin, ..self.refinement_settings() };
+            let Some(proposal) = self.propose(index, RipUp::Overflow, settings)? else { continue };
             let present = self.grid.route_at(index as usize);
             if present == Some(&proposal.route)
                 || proposal.quality.length_error > self.grid.length_error_of(index)
@@ -158,7 +158,7 @@ impl Router<'_, '_> {
 
     /// Takes the detours that are still to be had for the overflow that is left, and takes back those that are
     /// no longer needed.
-    fn tidy(&mut self, mut negotiation: Negotiation, limit: StallLimit) -> Result<()> {
+    fn refine_after_negotiation(&mut self, mut negotiation: Negotiation, limit: StallLimit) -> Result<()> {
         negotiation.deadline = self.work() + limit.work;
         negotiation.overflowing.add(negotiation.history.keys().copied())?;
         negotiation.overflowing.drop_resolved(self.grid);
@@ -166,7 +166,7 @@ impl Router<'_, '_> {
             if !self.is_spent(&negotiation)
                 && negotiation.overflowing.crossed_by(self.grid, index).next().is_some()
             {
-                self.improve(index, Redo::Overflow)?;
+                self.improve(index, RipUp::Overflow)?;
             }
         }
         let mut moved = memory::collected(
@@ -176,6 +176,6 @@ impl Router<'_, '_> {
         moved
             .into_iter()
             .take_while(|_| !self.job.out_of_time())
-            .try_for_each(|index| self.improve(index, Redo::for_improving(self.effort)))
+            .try_for_each(|index| self.improve(index, RipUp::for_improving(self.effort)))
     }
 }

@@ -14,16 +14,16 @@ use crate::memory::{self, TryPush};
 use crate::options::common::Effort;
 
 /// Up to this many pins, a tree is improved by trying each branch again.
-pub(super) const MAX_PINS_POLISHED: usize = 24;
+pub(super) const MAX_PINS_REFINED: usize = 24;
 /// Up to this many pins, a tree grown afresh has a fair chance against the main router's.
 const MAX_PINS_REGROWN: usize = 5;
 
-/// What is redone of a net's route. Branches on links that the net may not use are always redone.
+/// What is ripped up of a net's route and searched again. Branches on links that the net may not use always are.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Redo {
+pub(crate) enum RipUp {
     All,
     /// All, and then each branch in turn.
-    AllWithCare,
+    AllThenEachBranch,
     /// The branches that overflow.
     Overflow,
     /// Each branch in turn, and a small tree as a whole.
@@ -32,7 +32,7 @@ pub(crate) enum Redo {
     Leaves,
 }
 
-impl Redo {
+impl RipUp {
     pub(super) fn for_improving(effort: Effort) -> Self {
         if effort == Effort::Best { Self::EachBranch } else { Self::Leaves }
     }
@@ -90,7 +90,7 @@ impl Pathfinder {
         &mut self,
         (grid, model): (&Grid, &CostModel),
         index: u32,
-        redo: Redo,
+        rip_up: RipUp,
         settings: Settings,
         job: &Job,
     ) -> Result<Option<Proposal>> {
@@ -103,50 +103,55 @@ impl Pathfinder {
         }
         self.ignored.gather((grid, model), index, settings.yielding)?;
         let costs = Costs::new((grid, model), net, settings, &self.bounds[bounds], &self.ignored);
-        let mut draft = Draft { connector: &mut self.connector, costs, model, job };
-        let Some(links) = draft.redo(index, redo)? else { return Ok(None) };
-        let mut links = draft.fit_length(links)?;
+        let mut net_search = NetSearch { connector: &mut self.connector, costs, model, job };
+        let Some(links) = net_search.reroute(index, rip_up)? else { return Ok(None) };
+        let mut links = net_search.fit_length(links)?;
         if links.is_empty() && net.rules().prewires.is_empty() {
             let shared = net.points().find(|point| net.terminals().all(|pin| pin.contains(point)));
             links.extend(contest_via(grid.graph(), &[], shared).into_iter().flat_map(Segment::links));
         }
-        draft.connector.search.work += links.len() as u64 + 8;
-        Ok(Some(Proposal { quality: draft.costs.quality(&links), route: segments_of(&mut links)? }))
+        net_search.connector.search.work += links.len() as u64 + 8;
+        Ok(Some(Proposal { quality: net_search.costs.quality(&links), route: segments_of(&mut links)? }))
     }
 }
 
 /// The work on one net.
-struct Draft<'a, 'j> {
+struct NetSearch<'a, 'j> {
     connector: &'a mut Connector,
     costs: Costs<'a>,
     model: &'a CostModel,
     job: &'a Job<'j>,
 }
 
-impl<'a> Draft<'a, '_> {
-    fn redo(&mut self, index: u32, redo: Redo) -> Result<Option<Vec<Link>>> {
+impl<'a> NetSearch<'a, '_> {
+    fn reroute(&mut self, index: u32, rip_up: RipUp) -> Result<Option<Vec<Link>>> {
         let (grid, net) = (self.costs.grid, self.costs.net);
         let is_small = net.terminals().count() <= MAX_PINS_REGROWN;
-        if redo == Redo::All {
+        if rip_up == RipUp::All {
             return self.connect(&[]);
-        } else if redo == Redo::AllWithCare || net.terminals().count() <= 2 && redo != Redo::Overflow {
-            return self.connect(&[])?.map(|links| self.polish(links)).transpose();
+        } else if rip_up == RipUp::AllThenEachBranch
+            || net.terminals().count() <= 2 && rip_up != RipUp::Overflow
+        {
+            return self.connect(&[])?.map(|links| self.refine_branches(links)).transpose();
         }
         self.connector.tree.load(net, grid.links_of(index))?;
-        let is_redone = |branch: &Branch| {
+        let is_ripped_up = |branch: &Branch| {
             let is_bad = |&link: &Link| {
-                self.costs.of(link).is_infinite() || redo == Redo::Overflow && grid.excess(link) > 0
+                self.costs.of(link).is_infinite() || rip_up == RipUp::Overflow && grid.excess(link) > 0
             };
-            branch.is_dead_end || branch.has_choice && redo == Redo::Leaves || branch.links.iter().any(is_bad)
+            branch.is_dead_end
+                || branch.has_choice && rip_up == RipUp::Leaves
+                || branch.links.iter().any(is_bad)
         };
         let branches = self.connector.tree.branches()?;
-        let kept =
-            memory::collected(branches.iter().filter(|it| !is_redone(it)).flat_map(|it| &it.links).copied())?;
+        let kept = memory::collected(
+            branches.iter().filter(|it| !is_ripped_up(it)).flat_map(|it| &it.links).copied(),
+        )?;
         // What is kept may be walled off from a pin that the net as a whole is not.
         let Some(mut links) = self.connect(&kept)? else {
             return if kept.is_empty() { Ok(None) } else { self.connect(&[]) };
         };
-        let may_regrow = if redo == Redo::Overflow {
+        let may_regrow = if rip_up == RipUp::Overflow {
             is_small && net.has_rules()
         } else {
             is_small || net.has_supernodes()
@@ -157,7 +162,7 @@ impl<'a> Draft<'a, '_> {
                 .filter(|fresh| self.cost_of(fresh) < self.cost_of(&links))
                 .unwrap_or(links);
         }
-        if redo == Redo::EachBranch { self.polish(links).map(Some) } else { Ok(Some(links)) }
+        if rip_up == RipUp::EachBranch { self.refine_branches(links).map(Some) } else { Ok(Some(links)) }
     }
 
     fn connect(&mut self, kept: &[Link]) -> Result<Option<Vec<Link>>> {
@@ -170,8 +175,8 @@ impl<'a> Draft<'a, '_> {
     }
 
     /// Takes out each branch in turn, and joins the two halves in the cheapest way.
-    fn polish(&mut self, mut links: Vec<Link>) -> Result<Vec<Link>> {
-        if !(3..=MAX_PINS_POLISHED).contains(&self.costs.net.terminals().count()) {
+    fn refine_branches(&mut self, mut links: Vec<Link>) -> Result<Vec<Link>> {
+        if !(3..=MAX_PINS_REFINED).contains(&self.costs.net.terminals().count()) {
             return Ok(links);
         }
         let mut turn = 0;
@@ -239,7 +244,7 @@ impl<'a> Draft<'a, '_> {
 
     fn regrow(&mut self, settings: Settings<'a>) -> Result<Option<Vec<Link>>> {
         self.costs.settings = settings;
-        self.connect(&[])?.map(|links| self.polish(links)).transpose()
+        self.connect(&[])?.map(|links| self.refine_branches(links)).transpose()
     }
 }
 

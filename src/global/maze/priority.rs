@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use super::costs::Settings;
 use super::negotiate::StallLimit;
 use super::overflow::OverflowingLinks;
-use super::pathfinder::Redo;
+use super::pathfinder::RipUp;
 use super::router::Router;
 use crate::error::Result;
 use crate::grid::Axis;
@@ -14,7 +14,7 @@ use crate::memory::{self, TryPush};
 
 /// The limit on work is that of a negotiation for an eighth of the nets concerned, plus this many. The constant part is
 /// enough for any small problem.
-const CLAIMS_ALWAYS_HEARD: usize = 4096;
+const MIN_BUDGETED_NETS: usize = 4096;
 
 impl Router<'_, '_> {
     /// Lets each of the nets take a better route from nets of lower priority, if they find room elsewhere.
@@ -22,7 +22,7 @@ impl Router<'_, '_> {
         let mut indices = memory::copied(indices)?;
         self.sort(&mut indices)?;
         let mut claims = Vec::new();
-        let budget = StallLimit::of(self.effort, indices.len() / 8 + CLAIMS_ALWAYS_HEARD).work;
+        let budget = StallLimit::of(self.effort, indices.len() / 8 + MIN_BUDGETED_NETS).work;
         // Step 1: find what each net loses to the others. A net that loses something has a claim.
         let deadline = self.work() + budget / 2;
         for (rank, &index) in indices.iter().enumerate() {
@@ -40,9 +40,9 @@ impl Router<'_, '_> {
             if self.work() > deadline || self.job.out_of_time() {
                 break;
             }
-            self.privileged = Some(self.priority(index));
+            self.protected_priority = Some(self.priority(index));
             let outcome = self.claim_room(index);
-            self.privileged = None;
+            self.protected_priority = None;
             outcome?;
         }
         Ok(())
@@ -55,14 +55,14 @@ impl Router<'_, '_> {
             route.iter().filter(|wire| wire.axis != Axis::Via).map(|wire| u32::from(wire.length)).sum();
         let is_direct = length <= TileBox::around(self.grid.nets()[index as usize].points()).half_perimeter();
         if is_direct
-            && self.grid.nets().len() > CLAIMS_ALWAYS_HEARD
+            && self.grid.nets().len() > MIN_BUDGETED_NETS
             && self.overflows_of(index).next().is_none()
         {
             return Ok(None);
         }
         let present = self.finder.quality_of((self.grid, &self.model), index, &[], Some(route))?;
         let ideal =
-            self.propose(index, Redo::EachBranch, Settings { penalty: 0.0, ..self.firm_settings() })?;
+            self.propose(index, RipUp::EachBranch, Settings { penalty: 0.0, ..self.refinement_settings() })?;
         let detour = ideal.map_or(0, |ideal| present.cost.saturating_sub(ideal.quality.cost));
         Ok(Some((present.overflow, detour)).filter(|&loss| loss != (0, 0)))
     }
@@ -71,8 +71,8 @@ impl Router<'_, '_> {
     /// undone if it adds overflow.
     fn claim_room(&mut self, index: u32) -> Result<()> {
         let yielding = self.yielding_to(index)?;
-        let settings = Settings { yielding: &yielding, ..self.firm_settings() };
-        let Some(claim) = self.propose(index, Redo::EachBranch, settings)? else { return Ok(()) };
+        let settings = Settings { yielding: &yielding, ..self.refinement_settings() };
+        let Some(claim) = self.propose(index, RipUp::EachBranch, settings)? else { return Ok(()) };
         let present = self.grid.route_at(index as usize);
         if claim.quality >= self.finder.quality_of((self.grid, &self.model), index, &yielding, present)? {
             return Ok(());

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 
 use super::costs::{Settings, claimable_area};
-use super::pathfinder::{Pathfinder, Proposal, Redo};
+use super::pathfinder::{Pathfinder, Proposal, RipUp};
 use crate::error::Result;
 use crate::global::cost::CostModel;
 use crate::global::strategy::Strategy;
@@ -17,8 +17,8 @@ use crate::options::common::Effort;
 const MARGIN: u16 = 10;
 /// The same for a net that has a route already, and only looks for a better one.
 const NARROW_MARGIN: u16 = 3;
-/// A firm penalty outweighs a detour of this many of the most expensive links.
-const FIRM_PENALTY: f32 = 512.0;
+/// A prohibitive penalty outweighs a detour of this many of the most expensive links.
+const PROHIBITIVE_PENALTY: f32 = 512.0;
 /// How many nets look for better routes at once. It is fixed, so that the threads make no difference.
 const BATCH: usize = 256;
 
@@ -34,7 +34,7 @@ pub(crate) struct Router<'a, 'j> {
     /// The nets that may move, unless they are fixed. `None` stands for all.
     members: Option<Vec<bool>>,
     /// Nets of this priority or higher may not move, for now.
-    pub(super) privileged: Option<i32>,
+    pub(super) protected_priority: Option<i32>,
 }
 
 impl<'a, 'j> Router<'a, 'j> {
@@ -62,7 +62,7 @@ impl<'a, 'j> Router<'a, 'j> {
             model,
             finder,
             members,
-            privileged: None,
+            protected_priority: None,
         })
     }
 
@@ -70,7 +70,7 @@ impl<'a, 'j> Router<'a, 'j> {
         let rules = self.grid.nets()[index as usize].rules();
         !rules.fixed
             && self.members.as_ref().is_none_or(|members| members[index as usize])
-            && self.privileged.is_none_or(|privileged| rules.priority < privileged)
+            && self.protected_priority.is_none_or(|protected_priority| rules.priority < protected_priority)
     }
 
     pub fn priority(&self, index: u32) -> i32 {
@@ -103,9 +103,9 @@ impl<'a, 'j> Router<'a, 'j> {
     }
 
     /// Settings on which a net overflows only if it finds no way round.
-    pub(super) fn firm_settings(&self) -> Settings<'static> {
+    pub(super) fn refinement_settings(&self) -> Settings<'static> {
         Settings {
-            penalty: if self.model.limits_overflow { FIRM_PENALTY * self.model.greatest } else { 0.0 },
+            penalty: if self.model.limits_overflow { PROHIBITIVE_PENALTY * self.model.greatest } else { 0.0 },
             history: None,
             length_penalty: 0.0,
             margin: MARGIN,
@@ -113,13 +113,18 @@ impl<'a, 'j> Router<'a, 'j> {
         }
     }
 
-    pub(super) fn propose(&mut self, index: u32, redo: Redo, settings: Settings) -> Result<Option<Proposal>> {
-        self.finder.propose((self.grid, &self.model), index, redo, settings, self.job)
+    pub(super) fn propose(
+        &mut self,
+        index: u32,
+        rip_up: RipUp,
+        settings: Settings,
+    ) -> Result<Option<Proposal>> {
+        self.finder.propose((self.grid, &self.model), index, rip_up, settings, self.job)
     }
 
-    /// Redoes a net's route, whatever it was. A net that is walled in is left without one.
-    pub fn route(&mut self, index: u32, redo: Redo) -> Result<()> {
-        let proposal = self.propose(index, redo, self.firm_settings())?;
+    /// Reroutes a net, whatever route it had. A net that is walled in is left without one.
+    pub fn route(&mut self, index: u32, rip_up: RipUp) -> Result<()> {
+        let proposal = self.propose(index, rip_up, self.refinement_settings())?;
         self.grid.replace_route(index as usize, proposal.as_ref().map(|proposal| &proposal.route[..]))
     }
 
@@ -127,7 +132,7 @@ impl<'a, 'j> Router<'a, 'j> {
     pub fn route_over_others(&mut self, index: u32) -> Result<()> {
         let yielding = self.yielding_to(index)?;
         let proposal =
-            self.propose(index, Redo::All, Settings { yielding: &yielding, ..self.firm_settings() })?;
+            self.propose(index, RipUp::All, Settings { yielding: &yielding, ..self.refinement_settings() })?;
         self.grid.replace_route(index as usize, proposal.as_ref().map(|proposal| &proposal.route[..]))
     }
 
@@ -145,8 +150,8 @@ impl<'a, 'j> Router<'a, 'j> {
 
     /// Routes an unrouted net if it fits within its bounds without overflow, and says whether it did.
     pub fn fit(&mut self, index: u32) -> Result<bool> {
-        let settings = Settings { penalty: f32::INFINITY, ..self.firm_settings() };
-        match self.propose(index, Redo::AllWithCare, settings)? {
+        let settings = Settings { penalty: f32::INFINITY, ..self.refinement_settings() };
+        match self.propose(index, RipUp::AllThenEachBranch, settings)? {
             Some(Proposal { route, quality }) if quality.length_error == 0 => {
                 self.grid.replace_route(index as usize, Some(&route)).map(|()| true)
             }
@@ -154,16 +159,16 @@ impl<'a, 'j> Router<'a, 'j> {
         }
     }
 
-    /// Redoes a net's route if that makes it better.
-    pub fn improve(&mut self, index: u32, redo: Redo) -> Result<()> {
-        let proposal = self.propose(index, redo, self.firm_settings())?;
-        proposal.map_or(Ok(()), |proposal| self.offer(index, proposal.route))
+    /// Reroutes a net if that makes it better.
+    pub fn improve(&mut self, index: u32, rip_up: RipUp) -> Result<()> {
+        let proposal = self.propose(index, rip_up, self.refinement_settings())?;
+        proposal.map_or(Ok(()), |proposal| self.commit_if_better(index, proposal.route))
     }
 
     /// Looks for better routes near those that the nets have, on all threads, until about `work` points have
     /// been searched.
-    pub fn improve_all(&mut self, indices: &[u32], redo: Redo, work: u64) -> Result<()> {
-        let settings = Settings { margin: NARROW_MARGIN, ..self.firm_settings() };
+    pub fn improve_all(&mut self, indices: &[u32], rip_up: RipUp, work: u64) -> Result<()> {
+        let settings = Settings { margin: NARROW_MARGIN, ..self.refinement_settings() };
         let mut finders = Vec::new();
         for _ in 0..self.job.threads().min(indices.len().div_ceil(BATCH / 8)) {
             finders.push(Pathfinder::new(self.grid)?);
@@ -175,7 +180,7 @@ impl<'a, 'j> Router<'a, 'j> {
             let mut better = memory::collected(batch.iter().map(|&index| (index, None)))?;
             let (grid, model, job) = (&*self.grid, &self.model, self.job);
             job.for_each(&mut finders, better.iter_mut(), |finder, (index, better)| {
-                let Some(proposal) = finder.propose((grid, model), *index, redo, settings, job)? else {
+                let Some(proposal) = finder.propose((grid, model), *index, rip_up, settings, job)? else {
                     return Ok(());
                 };
                 let present =
@@ -184,13 +189,13 @@ impl<'a, 'j> Router<'a, 'j> {
                 Ok(())
             })?;
             for (index, route) in better {
-                route.map_or(Ok(()), |route| self.offer(index, route))?;
+                route.map_or(Ok(()), |route| self.commit_if_better(index, route))?;
             }
         }
         Ok(())
     }
 
-    fn offer(&mut self, index: u32, route: Vec<Segment>) -> Result<()> {
+    fn commit_if_better(&mut self, index: u32, route: Vec<Segment>) -> Result<()> {
         let present = self.grid.route_at(index as usize);
         let present = self.finder.quality_of((self.grid, &self.model), index, &[], present)?;
         if self.finder.quality_of((self.grid, &self.model), index, &[], Some(&route))? < present {

@@ -9,7 +9,7 @@ use super::cuts::{lower_bound, peak};
 use super::tracks::Tracks;
 use crate::error::Result;
 use crate::global::Routing;
-use crate::global::maze::{OverflowingLinks, Redo, Router, StallLimit};
+use crate::global::maze::{OverflowingLinks, RipUp, Router, StallLimit};
 use crate::global::{pipeline, strategy::Strategy};
 use crate::grid::tile_box::TileBox;
 use crate::grid::{Axis, Grid};
@@ -87,11 +87,11 @@ fn sweep(
         if job.out_of_time() {
             break;
         }
-        router.route(index, Redo::All)?;
+        router.route(index, RipUp::All)?;
         while count < u32::MAX.into() && router.overflows_of(index).any(|link| tracks.can_widen(link)) {
             count += (count / 32).next_multiple_of(unit).max(unit);
             router.grid.replace_capacities(tracks.capacities(clamped(count))?)?;
-            router.route(index, Redo::All)?;
+            router.route(index, RipUp::All)?;
         }
     }
     if job.out_of_time() {

@@ -13,7 +13,7 @@ use crate::error::Result;
 use crate::grid::{Grid, ScoreWeights};
 use crate::job::Job;
 use crate::options::routing::Objective;
-pub(super) use most_nets::leave_out_misfits;
+pub(super) use most_nets::unroute_violating_nets;
 
 /// Routes afresh the nets at `indices`, but for fixed ones, by the option `objective`.
 pub(super) fn route(grid: &Grid, indices: &[u32], job: &Job) -> Result<Routing> {

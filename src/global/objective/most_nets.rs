@@ -8,7 +8,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use crate::error::Result;
-use crate::global::maze::{OverflowingLinks, Redo, Router, StallLimit};
+use crate::global::maze::{OverflowingLinks, RipUp, Router, StallLimit};
 use crate::memory::{self, TryPush};
 use crate::options::common::Effort;
 
@@ -24,14 +24,14 @@ const RESTARTS: u32 = 24;
 pub(super) fn choose(router: &mut Router, indices: &[u32], should_improve: bool) -> Result<()> {
     let mut nets = memory::collected(indices.iter().copied().filter(|&index| router.may_move(index)))?;
     // Step 1: remove nets until the rest fit. No later step keeps a change that adds overflow.
-    if leave_out_misfits(router, &mut nets)?.is_empty() {
+    if unroute_violating_nets(router, &mut nets)?.is_empty() {
         return Ok(());
     }
     // Step 2: take back the detours round the nets that are now gone, since they take room that others could use.
     let is_routed = |router: &Router, index: u32| router.grid.route_at(index as usize).is_some();
     let routed =
         memory::collected(nets.iter().copied().filter(|&index| should_improve && is_routed(router, index)))?;
-    router.improve_all(&routed, Redo::Leaves, u64::MAX)?;
+    router.improve_all(&routed, RipUp::Leaves, u64::MAX)?;
     let limit = StallLimit::of(router.effort, 16 * nets.len());
     let (deadline, mut random) =
         (router.work() + limit.work, fastrand::Rng::with_seed(router.job.options.common.seed));
@@ -93,7 +93,7 @@ fn restart(router: &mut Router, nets: &mut [u32], random: &mut fastrand::Rng) ->
             let overflow = router.overflow();
             for &index in &*nets {
                 router.attempt(|router| {
-                    router.route(index, Redo::AllWithCare)?;
+                    router.route(index, RipUp::AllThenEachBranch)?;
                     router.negotiate(
                         OverflowingLinks::new(router.overflows_of(index))?,
                         StallLimit::of(Effort::Fast, 0),
@@ -109,7 +109,7 @@ fn restart(router: &mut Router, nets: &mut [u32], random: &mut fastrand::Rng) ->
 
 /// Takes away the routes of those of `nets` that are outside their bounds, and of as few as it can of those that
 /// overflow. Sorts `nets`, and returns those without a route.
-pub(crate) fn leave_out_misfits(router: &mut Router, nets: &mut [u32]) -> Result<Vec<u32>> {
+pub(crate) fn unroute_violating_nets(router: &mut Router, nets: &mut [u32]) -> Result<Vec<u32>> {
     router.sort(nets)?;
     for &index in &*nets {
         if router.grid.length_error_of(index) > 0 {

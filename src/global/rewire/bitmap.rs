@@ -74,9 +74,9 @@ impl Cell {
 
 /// A wire that leaves a tile.
 #[derive(Clone, Copy)]
-struct Way(u32);
+struct Heading(u32);
 
-impl Way {
+impl Heading {
     #[inline]
     fn first_of(wires: u32) -> Self {
         Self(wires & wires.wrapping_neg())
@@ -89,7 +89,7 @@ impl Way {
 
     #[inline]
     fn step(self, Tile { x, y }: Tile) -> Tile {
-        let bit = |way| u16::from(self.0 == way);
+        let bit = |heading| u16::from(self.0 == heading);
         Tile { x: x + bit(EAST) - bit(WEST), y: y + bit(NORTH) - bit(SOUTH) }
     }
 }
@@ -102,7 +102,7 @@ pub(super) struct WireBitmap {
     /// The tree that `take_tree` has read last.
     pub nodes: Vec<Node>,
     /// Nodes with the wires that are still to be followed from them.
-    pending: Vec<(u32, Way)>,
+    pending: Vec<(u32, Heading)>,
     /// Whether each node leads to a pin.
     leads_to_pin: Vec<bool>,
 }
@@ -182,13 +182,13 @@ impl WireBitmap {
         let unmarked = cell & !(cell >> MARK_SHIFT) & WIRES;
         let wires = if unmarked == 0 { cell & WIRES } else { unmarked };
         let later = wires & WIRES << (choice % 4);
-        let way = Way::first_of(if later == 0 { wires } else { later });
-        *self.bits(tile) &= !(way.0 * WITH_MARK);
+        let heading = Heading::first_of(if later == 0 { wires } else { later });
+        *self.bits(tile) &= !(heading.0 * WITH_MARK);
         loop {
-            tile = way.step(tile);
+            tile = heading.step(tile);
             let bits = self.bits(tile);
-            if *bits & (WIRES | PIN) != way.0 | way.back() {
-                return (tile, Cell(std::mem::replace(bits, *bits & !(way.back() * WITH_MARK))));
+            if *bits & (WIRES | PIN) != heading.0 | heading.back() {
+                return (tile, Cell(std::mem::replace(bits, *bits & !(heading.back() * WITH_MARK))));
             }
             *bits = 0;
         }
@@ -241,7 +241,7 @@ impl WireBitmap {
             self.pending.try_reserve(4)?;
             is_tidy &= cell.is_pin() || onward != 0;
             while onward != 0 {
-                self.pending.push((self.nodes.len() as u32, Way::first_of(onward)));
+                self.pending.push((self.nodes.len() as u32, Heading::first_of(onward)));
                 onward &= onward - 1;
             }
             self.nodes.try_push(Node {
@@ -252,12 +252,12 @@ impl WireBitmap {
                 is_turn: cell.is_turn(),
             })?;
             self.leads_to_pin.try_push(cell.is_pin())?;
-            while let Some((from, way)) = self.pending.pop() {
-                (tile, parent, arrived_by) = (self.nodes[from as usize].tile, from, way.back());
+            while let Some((from, heading)) = self.pending.pop() {
+                (tile, parent, arrived_by) = (self.nodes[from as usize].tile, from, heading.back());
                 loop {
-                    tile = way.step(tile);
+                    tile = heading.step(tile);
                     cell = Cell(std::mem::take(self.bits(tile)));
-                    if cell.0 & (WIRES | PIN) != way.0 | arrived_by {
+                    if cell.0 & (WIRES | PIN) != heading.0 | arrived_by {
                         break;
                     }
                 }

@@ -65,7 +65,7 @@ impl<C: LinkCosts> Meanderer<'_, C> {
             let edges = run.positions().map(|start| Run { start, length: 1, ..run });
             for piece in edges.chain((run.length > 1).then_some(run)) {
                 for step in [-1, 1] {
-                    self.offer_bumps(index, piece, step, max_depth, &mut best);
+                    self.consider_bumps(index, piece, step, max_depth, &mut best);
                 }
                 compared += 1;
                 if compared >= PIECES_COMPARED && best.is_some() {
@@ -77,7 +77,7 @@ impl<C: LinkCosts> Meanderer<'_, C> {
     }
 
     /// Moves a piece ever further to one side, and keeps the best result in `best`.
-    fn offer_bumps(&self, run: usize, piece: Run, step: i16, max_depth: u16, best: &mut Option<Bump>) {
+    fn consider_bumps(&self, run: usize, piece: Run, step: i16, max_depth: u16, best: &mut Option<Bump>) {
         let via_at = |tile: Tile| self.costs.cost_of(Run::of_via(tile));
         let new_turns = piece.ends().into_iter().filter(|&end| !self.bitmap.cell(end).is_turn());
         let mut fixed_cost = new_turns.map(via_at).sum::<i64>() - self.costs.cost_of(piece);

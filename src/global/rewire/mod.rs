@@ -60,7 +60,7 @@ pub(super) struct Problem<'a, 'j, C> {
 }
 
 /// The access points of the terminals of one search.
-type Offer = SmallVec<[AccessPoint; 2 * MAX_TERMINALS]>;
+type Terminals = SmallVec<[AccessPoint; 2 * MAX_TERMINALS]>;
 
 /// The scratch space of one thread.
 #[derive(Default)]
@@ -192,20 +192,20 @@ impl Rewirer {
         &points[self.starts[terminal as usize] as usize..self.starts[terminal as usize + 1] as usize]
     }
 
-    /// Adds all of a terminal's access points to an offer.
+    /// Adds all of a terminal's access points to those of a search.
     #[inline]
-    fn offer_terminal(&self, terminal: u32, points: &[AccessPoint], offer: &mut Offer) {
+    fn add_terminal(&self, terminal: u32, points: &[AccessPoint], to_join: &mut Terminals) {
         let with_wires = |&point: &AccessPoint| AccessPoint {
             sides: point.sides | self.bitmap.cell(point.tile).sides(),
             ..point
         };
-        offer.extend(self.points_of(terminal, points).iter().map(with_wires));
+        to_join.extend(self.points_of(terminal, points).iter().map(with_wires));
     }
 
-    /// Adds a tile that is in the bitmap to an offer.
+    /// Adds a tile that is in the bitmap to those of a search.
     #[inline]
-    fn offer_tile(&self, tile: Tile, offer: &mut Offer) {
-        offer.push(AccessPoint { tile, sides: self.bitmap.cell(tile).sides(), ..AccessPoint::default() });
+    fn add_tile(&self, tile: Tile, to_join: &mut Terminals) {
+        to_join.push(AccessPoint { tile, sides: self.bitmap.cell(tile).sides(), ..AccessPoint::default() });
     }
 
     /// Puts a terminal in the bitmap at its access point in `tile`.
@@ -229,25 +229,25 @@ impl Rewirer {
         self.is_placed.clear();
         self.is_placed.try_reserve(problem.terminal_count)?;
         self.is_placed.resize(problem.terminal_count, false);
-        let mut offer = Offer::new();
+        let mut to_join = Terminals::new();
         for index in 0..self.groups.len() {
             if index % SEARCHES_PER_POLL == SEARCHES_PER_POLL - 1 {
                 job.poll()?;
             }
             let group = std::mem::take(&mut self.groups[index]);
-            offer.clear();
+            to_join.clear();
             for &terminal in &group {
                 match self.is_placed[terminal as usize] {
-                    true => self.offer_tile(self.chosen[terminal as usize].tile, &mut offer),
-                    false => self.offer_terminal(terminal, points, &mut offer),
+                    true => self.add_tile(self.chosen[terminal as usize].tile, &mut to_join),
+                    false => self.add_terminal(terminal, points, &mut to_join),
                 }
             }
             let overlaid = self.overlay.over(costs);
             let is_joined = match index {
-                0 => self.searcher.join(costs, &offer, search)?,
-                _ => self.searcher.join(&overlaid, &offer, search)?,
+                0 => self.searcher.join(costs, &to_join, search)?,
+                _ => self.searcher.join(&overlaid, &to_join, search)?,
             };
-            if !(is_joined || may_go_far && self.searcher.join_from_afar(&overlaid, &offer, job)?) {
+            if !(is_joined || may_go_far && self.searcher.join_from_afar(&overlaid, &to_join, job)?) {
                 self.runs.iter().for_each(|&run| self.bitmap.wipe_run(run));
                 self.chosen.iter().for_each(|pin| self.bitmap.wipe(pin.tile));
                 return Ok(false);
@@ -356,18 +356,18 @@ impl Rewirer {
         }
 
         // Step 2: list the loose ends. A terminal whose wires have all been erased may move to another access point.
-        let (mut offer, mut freed) = (Offer::new(), SmallVec::<[(usize, u32); MAX_TERMINALS]>::new());
+        let (mut to_join, mut freed) = (Terminals::new(), SmallVec::<[(usize, u32); MAX_TERMINALS]>::new());
         for (place, &end) in self.cluster.ends.iter().enumerate() {
             let may_move = !self.movable.is_empty() && self.bitmap.cell(end).is_lone_pin();
             match may_move.then(|| self.movable.get(&end)).flatten() {
                 Some(&terminal) => {
-                    self.offer_terminal(terminal, points, &mut offer);
+                    self.add_terminal(terminal, points, &mut to_join);
                     freed.push((place, terminal));
                 }
-                None => self.offer_tile(end, &mut offer),
+                None => self.add_tile(end, &mut to_join),
             }
         }
-        let (limit, old_way) = (self.cluster.cost + leeway, (&offer[..], &self.cluster.bends[..]));
+        let (limit, old_way) = (self.cluster.cost + leeway, (&to_join[..], &self.cluster.bends[..]));
         // Step 3: search for a cheaper way to join them. Paths that are no longer than their box and turn at most once
         // are seldom worth a search.
         let span = bounding_box(self.cluster.ends.iter().copied()).half_perimeter();

@@ -23,7 +23,7 @@ const HISTORY_THAT_OVERRIDES_PRIORITY: i16 = 2_000;
 const PROGRESS_PARTS: u64 = 100;
 /// In a stall, every so many iterations also search the nets on links that do not overflow but have a high history
 /// cost.
-const STALLED_ITERATIONS_PER_SHAKE: u32 = 8;
+const STALLED_ITERATIONS_PER_BROAD_SEARCH: u32 = 8;
 /// Iterations with much overflow are slow, so a stall also ends after a number of searches. That number is the stall
 /// limit times `(nets + ASSUMED_EXTRA_NETS) / NETS_PER_STALLED_SEARCH`.
 const NETS_PER_STALLED_SEARCH: usize = 50;
@@ -79,7 +79,7 @@ impl<M: CongestionMap> Router<'_, '_, M> {
             let search = progress.search(self.schedule.terminals, overflow);
             if is_settling && self.iterations.is_multiple_of(2) {
                 self.search_contested_nets(0, search)?;
-            } else if stall.iterations.is_multiple_of(STALLED_ITERATIONS_PER_SHAKE) {
+            } else if stall.iterations.is_multiple_of(STALLED_ITERATIONS_PER_BROAD_SEARCH) {
                 self.search_contested_nets(2 * update.rise, search)?;
             } else {
                 self.run(&self.overflowing_nets()?, Task::Negotiate { search, tolerated: i16::MAX })?;
@@ -104,7 +104,10 @@ impl<M: CongestionMap> Router<'_, '_, M> {
             .retain(|&net| Some(nets[net].priority) == nets.iter().next_back().map(|last| last.priority));
         self.run(
             &contested,
-            Task::Negotiate { search: Search { terminals: search.terminals, ..Schedule::SHAKE }, tolerated },
+            Task::Negotiate {
+                search: Search { terminals: search.terminals, ..Schedule::BROAD_SEARCH },
+                tolerated,
+            },
         )
     }
 

@@ -40,7 +40,7 @@ const fn first_penalty(crowding: i16, overflow: i16) -> Penalty {
 
 impl Schedule {
     /// The search for the nets on links that have a history cost. Such nets are many, so its window is small.
-    pub const SHAKE: Search = search(2, 2, 16, 5);
+    pub const BROAD_SEARCH: Search = search(2, 2, 16, 5);
 
     pub const FAST: Self = Self {
         first_search: search(4, 0, 8, 3),

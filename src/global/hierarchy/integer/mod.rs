@@ -8,7 +8,7 @@ use std::ops::Range;
 use super::capacity::{correction, factorised};
 use super::piece::{Piece, RAILS, RUNG, RUNG_BIT};
 use super::resources::Resources;
-use super::strip::{Bay, Strip};
+use super::strip::{ColumnLoad, Strip};
 use crate::error::Result;
 use crate::job::Job;
 use crate::memory::{self, TryPush};
@@ -26,11 +26,11 @@ pub(super) fn route(strip: &mut Strip, pieces: &mut [Piece], restrictive: bool, 
     let patterns = patterns(restrictive);
     // A program counts nets, so each width has its turn, the widest first. Within a type, the pieces that come
     // first get the cheapest patterns.
-    pieces.sort_by_key(|Piece { outline, .. }| {
-        std::cmp::Reverse((outline.tracks, outline.priority, outline.reach))
+    pieces.sort_by_key(|Piece { header, .. }| {
+        std::cmp::Reverse((header.tracks, header.priority, header.reach))
     });
-    for pieces in pieces.chunk_by_mut(|a, b| a.outline.tracks == b.outline.tracks) {
-        let mut open = vec![(0..strip.bays.len(), memory::collected(0..pieces.len())?)];
+    for pieces in pieces.chunk_by_mut(|a, b| a.header.tracks == b.header.tracks) {
+        let mut open = vec![(0..strip.loads.len(), memory::collected(0..pieces.len())?)];
         while let Some((span, members)) = open.pop() {
             job.poll()?;
             if span.len() == 1 {
@@ -46,9 +46,9 @@ pub(super) fn route(strip: &mut Strip, pieces: &mut [Piece], restrictive: bool, 
             wire_cut(strip, pieces, &members, &halves, &patterns, restrictive)?;
             for half in halves {
                 let inside = |&member: &usize| {
-                    let outline = pieces[member].outline;
-                    usize::from(outline.start + outline.first) < half.end
-                        && usize::from(outline.start + outline.last) >= half.start
+                    let header = pieces[member].header;
+                    usize::from(header.start + header.first) < half.end
+                        && usize::from(header.start + header.last) >= half.start
                 };
                 let members = memory::collected(members.iter().copied().filter(inside))?;
                 if !members.is_empty() {
@@ -75,9 +75,9 @@ fn wire_cut(
     if restrictive && types.iter().all(|terminals| terminals & 3 == 0 || terminals >> 2 == 0) {
         return Ok(());
     }
-    let reach = members.iter().map(|&member| i64::from(pieces[member].outline.reach)).sum::<i64>()
+    let reach = members.iter().map(|&member| i64::from(pieces[member].header.reach)).sum::<i64>()
         / members.len() as i64;
-    let mut problem = four_cells(strip, halves, pieces[members[0]].outline.tracks, reach);
+    let mut problem = four_cells(strip, halves, pieces[members[0]].header.tracks, reach);
     types
         .iter()
         .filter(|terminals| terminals.count_ones() > 1)
@@ -107,7 +107,7 @@ fn wire_cut(
 /// The program for two adjacent runs of columns, with capacities factorised as those of supercells are.
 fn four_cells(strip: &Strip, halves: &[Range<usize>; 2], tracks: [u16; 2], reach: i64) -> FourCells {
     let mut problem = FourCells { limited: if strip.limits_vias { 8 } else { 4 }, ..FourCells::default() };
-    let mut offer = |index: usize, room: f32, each: u16, cost: i64, penalty: f32| {
+    let mut add_constraint = |index: usize, room: f32, each: u16, cost: i64, penalty: f32| {
         problem.room[index] = (room / f32::from(each)).floor() as i64;
         problem.cost[index] = cost;
         problem.overflow_cost[index] = (penalty * OVERFLOW) as i64 * i64::from(each);
@@ -119,28 +119,35 @@ fn four_cells(strip: &Strip, halves: &[Range<usize>; 2], tracks: [u16; 2], reach
     };
     let (at, span) = (halves[0].end - 1, halves[0].start..halves[1].end - 1);
     for side in 0..2 {
-        let room = factorised(at, span.clone(), |column| strip.bays[column].wires.room(RESERVE)[side] as i32);
-        offer(
+        let room =
+            factorised(at, span.clone(), |column| strip.loads[column].wires.room(RESERVE)[side] as i32);
+        add_constraint(
             side,
             room,
             tracks[0],
-            cost(&strip.bays[at].wires, side, 1),
-            penalty(&strip.bays[at].wires, side),
+            cost(&strip.loads[at].wires, side, 1),
+            penalty(&strip.loads[at].wires, side),
         );
     }
     for (index, half) in halves.iter().enumerate() {
-        let bays = &strip.bays[half.clone()];
-        let room = |part: fn(&Bay) -> &Resources, lane: usize| {
-            bays.iter().map(|bay| part(bay).room(RESERVE)[lane].max(0.0)).sum::<f32>()
-                * correction(bays.len())
+        let loads = &strip.loads[half.clone()];
+        let room = |part: fn(&ColumnLoad) -> &Resources, lane: usize| {
+            loads.iter().map(|load| part(load).room(RESERVE)[lane].max(0.0)).sum::<f32>()
+                * correction(loads.len())
         };
-        let cheapest = bays.iter().map(|bay| cost(&bay.wires, RUNG, reach)).min().unwrap_or(0);
-        offer(2 + index, room(|bay| &bay.wires, RUNG), tracks[1], cheapest, penalty(&bays[0].wires, RUNG));
+        let cheapest = loads.iter().map(|load| cost(&load.wires, RUNG, reach)).min().unwrap_or(0);
+        add_constraint(
+            2 + index,
+            room(|load| &load.wires, RUNG),
+            tracks[1],
+            cheapest,
+            penalty(&loads[0].wires, RUNG),
+        );
         for side in 0..2 {
-            let vias = &bays[0].vias;
-            offer(
+            let vias = &loads[0].vias;
+            add_constraint(
                 4 + 2 * index + side,
-                room(|bay| &bay.vias, side),
+                room(|load| &load.vias, side),
                 1,
                 vias.base[side].into(),
                 penalty(vias, side),
@@ -152,7 +159,7 @@ fn four_cells(strip: &Strip, halves: &[Range<usize>; 2], tracks: [u16; 2], reach
 
 /// The sides on which a piece has terminals in `span`, counting the rails by which it leaves.
 fn terminals_in(piece: &Piece, span: &Range<usize>) -> u8 {
-    let start = usize::from(piece.outline.start);
+    let start = usize::from(piece.header.start);
     let rails_before = |column: usize| {
         let before = column.checked_sub(start + 1).and_then(|at| piece.columns.get(at));
         before.map_or(0, |column| column.wires & RAILS)
@@ -164,6 +171,6 @@ fn terminals_in(piece: &Piece, span: &Range<usize>) -> u8 {
 
 fn add_wire(piece: &mut Piece, column: usize, wire: u8) {
     if wire != 0 {
-        piece.columns[column - usize::from(piece.outline.start)].wires |= wire;
+        piece.columns[column - usize::from(piece.header.start)].wires |= wire;
     }
 }
