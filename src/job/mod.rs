@@ -23,7 +23,8 @@ pub(crate) use workers::on_worker_thread;
 
 /// How long the callback is left in peace between reports of one stage.
 const REPORT_INTERVAL: Duration = Duration::from_millis(10);
-const MOST_THREADS: usize = 256;
+/// A job may have a thread for each core, or this many if that is more. Each has scratch space, so there must be a bound.
+const THREADS_ON_ANY_MACHINE: usize = 256;
 /// What the work between two polls is taken to allocate unchecked.
 const BYTES_A_POLL: usize = 2048;
 
@@ -63,13 +64,15 @@ impl<'a> From<&'a Options> for Job<'a> {
 impl<'a> Job<'a> {
     /// A job with no callback. Its time limit counts from now.
     pub fn new(options: &'a Options) -> Self {
-        let threads = match options.common.threads {
-            0 => std::thread::available_parallelism().map_or(1, usize::from),
-            asked => asked as usize,
+        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+        let threads = match options.common.threads as usize {
+            0 => cores(),
+            asked @ ..=THREADS_ON_ANY_MACHINE => asked,
+            asked => asked.min(cores().max(THREADS_ON_ANY_MACHINE)),
         };
         Self {
             options,
-            threads: threads.min(MOST_THREADS),
+            threads,
             started: Instant::now(),
             cancelled: AtomicBool::new(false),
             out_of_memory: AtomicBool::new(false),
