@@ -126,6 +126,8 @@ pub(super) fn route_from(
     grid.commit_chunks(chunks, &pitches, job)?;
     // Step 5: finish what the main router could not.
     job.stage("maze routing", 0.95..1.0)?;
+    let strategy =
+        &Strategy { iteration_limit: strategy.iteration_limit.saturating_sub(iterations), ..*strategy };
     maze::finish(&mut grid, &indices, strategy, (connectivity, has_fought_all_overflow), job)?;
     Ok(Routing::new(grid, iterations))
 }

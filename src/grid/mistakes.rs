@@ -50,9 +50,11 @@ impl Grid {
         if job.has_log() && totals.unrouted > 0 && job.options.routing.objective != Objective::MostNets {
             let unrouted = indices.iter().filter(|&&net| self.route_at(net as usize).is_none());
             let unrouted = unrouted.map(|&net| &self.nets()[net as usize]);
-            for (is_fixed, cause) in
-                [(false, "no open links join its pins"), (true, "it was fixed before it had a route")]
-            {
+            let no_way = match job.far_out_of_time() {
+                true => "no way between its pins was found within the time limit",
+                false => "no open links join its pins",
+            };
+            for (is_fixed, cause) in [(false, no_way), (true, "it was fixed before it had a route")] {
                 let mut nets = unrouted.clone().filter(|net| net.rules().fixed == is_fixed);
                 match (nets.next().map(|net| net.name()), nets.count()) {
                     (None, _) => {}
