@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::graph::GridGraph;
+use super::graph::{GridGraph, MAX_LAYERS};
 use super::link_map::LayerValues;
 use super::route_arena::RouteId;
 use super::tile_box::TileBox;
@@ -17,6 +17,9 @@ use crate::memory::{self, TryPush};
 
 /// Bands for each thread. More would even out the load better, but each band looks at the routes that cross it.
 const BANDS_PER_THREAD: usize = 2;
+/// A layer with a segment for so many tiles will use nearly all pages of its counters, so they are cleared before they
+/// are counted in. A new page that is first read and then written faults twice, and the second fault stops all threads.
+const TILES_PER_SEGMENT_IF_DENSE: usize = 128;
 
 /// The routes of a run of nets, end to end.
 #[derive(Default)]
@@ -25,8 +28,8 @@ pub(crate) struct RouteChunk {
     routes: Vec<ChunkEntry>,
     /// Around all of the routes.
     tiles: Option<TileBox>,
-    /// For each axis, a bit for each layer from which a link of the routes starts.
-    layers: [u32; 3],
+    /// By axis and layer, the segments that have a link from there.
+    counts: [[u32; MAX_LAYERS]; 3],
     length: u64,
     vias: u64,
     out_of_bounds: u64,
@@ -45,8 +48,7 @@ impl RouteChunk {
     pub fn push(&mut self, grid: &Grid, index: u32, is_special: bool, route: &[Segment]) -> Result<()> {
         let (tiles, mut length) = (TileBox::around_route(route), 0);
         for segment in route {
-            let Range { start, end } = segment.layers();
-            self.layers[segment.axis as usize] |= ((1u64 << end) - (1 << start)) as u32;
+            segment.layers().for_each(|layer| self.counts[segment.axis as usize][usize::from(layer)] += 1);
             *(if segment.axis == Axis::Via { &mut self.vias } else { &mut length }) +=
                 u64::from(segment.length);
         }
@@ -89,9 +91,17 @@ impl Grid {
     ) -> Result<()> {
         let (graph, nets) = (&*self.graph, self.netlist.as_slice());
         let wiring = unshare(&mut self.wiring, Wiring::bytes)?;
-        for axis in Axis::ALL {
-            let used = chunks.iter().fold(0, |used, chunk| used | chunk.layers[axis as usize]);
-            for layer in (0..graph.layer_count()).filter(|layer| used >> layer & 1 == 1) {
+        let mut to_be_written = Vec::new();
+        for (axis, layer) in
+            Axis::ALL.into_iter().flat_map(|axis| (0..graph.layer_count()).map(move |layer| (axis, layer)))
+        {
+            let count_of = |chunk: &RouteChunk| chunk.counts[axis as usize][usize::from(layer)] as usize;
+            let segments: usize = chunks.iter().map(count_of).sum();
+            let is_blank = matches!(wiring.usage.on_layer(layer, axis), LayerValues::Uniform(0));
+            if is_blank && segments > graph.tiles() / TILES_PER_SEGMENT_IF_DENSE {
+                to_be_written.try_push((layer, axis))?;
+            }
+            if segments > 0 {
                 wiring.usage.counters_mut(layer, axis)?;
             }
         }
@@ -99,7 +109,13 @@ impl Grid {
         let Wiring { usage, totals, .. } = wiring;
         let count = if job.threads() == 1 { 1 } else { BANDS_PER_THREAD * job.threads() };
         let mut bands = Band::cut(usage.layers_mut(), graph, count)?;
-        job.each(bands.iter_mut(), |band| band.count(&chunks, graph, (nets, pitches), job))?;
+        job.each(bands.iter_mut(), |band| {
+            for &(layer, axis) in &to_be_written {
+                job.poll()?;
+                band.usage[usize::from(layer)][axis as usize].fill(0);
+            }
+            band.count(&chunks, graph, (nets, pitches), job)
+        })?;
         for Band { cost, overflow: [x, y, via], .. } in bands {
             totals.cost += cost;
             totals.overflow += x + y;

@@ -6,7 +6,7 @@ use super::LinkCosts;
 use super::lines::Lines;
 use super::sweep::{self, Block, LANES, UNREACHED};
 use crate::error::Result;
-use crate::global::plane::{AccessPoint, Tile};
+use crate::global::plane::{AccessPoint, Run, Tile};
 use crate::grid::Axis;
 use crate::grid::tile_box::TileBox;
 
@@ -74,6 +74,15 @@ impl Lattice {
     /// Sums the costs of the links into those of the steps.
     #[inline]
     pub fn load(&mut self, costs: &impl LinkCosts) {
+        // Each line lies elsewhere in memory, so asking for all of them first overlaps the waits.
+        for axis in Axis::PLANAR {
+            let (along, across) = (&self.lines[axis as usize], &self.lines[1 - axis as usize]);
+            let (start, end) = (along.positions[0], along.positions[along.positions.len() - 1]);
+            across
+                .positions
+                .iter()
+                .for_each(|&line| costs.prefetch(Run { axis, line, start, length: end - start }));
+        }
         self.load_plane(Axis::X, costs);
         self.load_plane(Axis::Y, costs);
         let (half, [columns, rows]) = (self.field_size() / 2, &self.lines);

@@ -29,6 +29,10 @@ pub(super) trait LinkCosts {
     /// The cost of a turn, if it is the same in every tile. `eight_from` is then never asked about vias.
     fn uniform_via(&self) -> Option<i16>;
 
+    /// Starts to load the costs of some links of a line, if that pays.
+    #[inline(always)]
+    fn prefetch(&self, _: Run) {}
+
     /// The cost of a turn in one tile.
     #[inline(always)]
     fn via_at(&self, x: u16, y: u16) -> i16 {

@@ -8,13 +8,16 @@ use super::map::LayeredMap;
 use super::table::{LayerTable, eight_increases};
 use crate::global::cost::{BLOCKED, MAX_LINK_COST, Penalty, STEP};
 use crate::global::kernel::{LinkCosts, lanes};
-use crate::global::plane::{AccessPoint, LayerSet, bounding_box, each_layer};
+use crate::global::plane::{AccessPoint, LayerSet, Run, bounding_box, each_layer};
 use crate::global::projection::nets::PlanarNet;
 use crate::global::rewire::NetCosts;
 use crate::grid::Axis;
 
 /// Where capacity is no constraint, a search ignores layers whose allowance for vias is above this for each edge.
 const MAX_ALLOWANCE: f32 = 2.0 * STEP as f32;
+
+/// A search asks ahead for the first two cache lines of each row and column. The processor foresees the rest.
+const LINKS_PER_CACHE_LINE: u16 = 16;
 
 /// A layer that a net's wire may take.
 struct Choice<'a> {
@@ -131,6 +134,15 @@ impl LinkCosts for LayeredCosts<'_> {
     #[inline(always)]
     fn eight_from(&self, axis: Axis, line: u16, position: u16) -> i16x8 {
         self.cheapest_layers(axis, line, position, None)
+    }
+
+    #[inline(always)]
+    fn prefetch(&self, Run { axis, line, start, length }: Run) {
+        let first = self.map.extent.place(axis, line, start);
+        for choice in &self.choices[axis as usize] {
+            choice.table.prefetch(&self.map.usage, first);
+            choice.table.prefetch(&self.map.usage, first + usize::from(length.min(LINKS_PER_CACHE_LINE)));
+        }
     }
 
     #[inline(always)]
