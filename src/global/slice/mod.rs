@@ -25,6 +25,7 @@ pub(crate) fn route(projection: &Projection, job: &Job) -> Result<Vec<Vec<Edge>>
     job.stage("routing slices", 0.0..1.0)?;
     let mut sweep =
         Sweep::new(projection, projection.nets.iter().map(|net| (net.tracks, net.pins.len() as u32)), job)?;
+    sweep.obeys_time_limit = true;
     let width = width(projection.extent.width, job);
     let mut pins = memory::with_capacity(projection.pins.len())?;
     for (number, net) in projection.nets.iter().enumerate() {

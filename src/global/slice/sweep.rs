@@ -59,6 +59,8 @@ pub(in crate::global) struct Sweep {
     pub map: TrackMap,
     pub nets: Vec<Partial>,
     pub slices: Vec<Slice>,
+    /// Whether connections are left out after the time limit, for a quicker router to make.
+    pub obeys_time_limit: bool,
 
     lee: Lee,
     tree: Tree,
@@ -88,6 +90,7 @@ impl Sweep {
             map: TrackMap::new(projection, job.options.slice.reservation)?,
             nets: job.collect(nets.map(partial))?,
             slices: Vec::new(),
+            obeys_time_limit: false,
 
             lee: Lee::new(projection.extent, projection.via_cost)?,
             tree: Tree::new(projection.extent)?,
@@ -189,7 +192,7 @@ impl Sweep {
 
     /// Joins the pin nearest to the partial route, again and again.
     fn join(&mut self, number: u32, count: usize, slice: &mut Slice, job: &Job) -> Result<()> {
-        let Self { map, nets, lee, tree, .. } = self;
+        let Self { map, nets, lee, tree, obeys_time_limit, .. } = self;
         let net = &mut nets[number as usize];
         let (old, new) = net.pins.split_at((net.pins.len() - count).max(1));
         tree.clear();
@@ -203,7 +206,8 @@ impl Sweep {
                 let query = Query { map, tree, pin, distance, tracks: net.tracks };
                 let mut is_joined = distance == 0;
                 path.clear();
-                for attempt in ATTEMPTS {
+                for attempt in ATTEMPTS.into_iter().take_while(|_| !(*obeys_time_limit && job.out_of_time()))
+                {
                     is_joined = is_joined || lee.search(&query, attempt, &mut path, job)?;
                 }
                 net.edges.try_reserve(path.len())?;
