@@ -191,6 +191,8 @@ fn route_in_the_plane(context: Context, first_routes: Option<FirstRoutes>) -> Re
     if strategy.cleanup && model.limits_overflow {
         job.stage("negotiating", 0.45..0.8)?;
         router.negotiate(0)?;
+        job.stage("finding long detours", 0.8..0.8)?;
+        router.find_long_detours()?;
         // A congestion cost is refined on the layers, where it is known.
         if !model.has_congestion_term() {
             job.stage("refining", 0.8..1.0)?;
@@ -220,6 +222,8 @@ fn route_on_the_layers(context: Context, planar: Outcome) -> Result<Outcome> {
         job.stage("negotiating", 0.5..0.6)?;
         // Negotiation has already failed to remove the projection's overflow, so here it stops at that much.
         router.negotiate(planar.overflow)?;
+        job.stage("finding long detours", 0.6..0.6)?;
+        router.find_long_detours()?;
         job.stage("refining", 0.6..1.0)?;
         if model.has_congestion_term() || !model.limits_overflow {
             router.spread()?;

@@ -1,5 +1,7 @@
 //! The router on generated designs that look like placed chips, and are large enough to be shared among threads.
 
+use std::ops::RangeInclusive;
+
 use fastrand::Rng;
 use gridlane::global::{self, Routing};
 use gridlane::grid::{Axis, Direction, EquivalentPins, Grid, Net, Point, Region, ScoreWeights};
@@ -167,13 +169,57 @@ fn what_a_routing_has_learnt_of_a_grid_does_not_outlast_a_change() {
 
 #[test]
 fn a_time_limit_that_has_passed_still_leaves_every_net_a_first_route() {
-    for objective in ["cost", "score", "least-tracks"] {
-        let settings = [("time-limit", "0.000001"), ("effort", "best"), ("objective", objective)];
+    let methods = ["auto", "slice", "hierarchical"].map(|method| ("cost", method));
+    for (objective, method) in [("score", "auto"), ("least-tracks", "auto")].into_iter().chain(methods) {
+        let settings =
+            [("time-limit", "0.000001"), ("effort", "best"), ("objective", objective), ("method", method)];
         let routing = routed(&chip_with_rules(600), &settings);
         assert_eq!(
             [figure(&routing, "unrouted_nets"), figure(&routing, "iterations")],
             [0, 0],
-            "{objective}"
+            "{objective}, {method}"
         );
     }
+}
+
+/// A grid of 200 × 200 tiles with a net across x = 100, and the wall there that spans `rows`.
+fn net_across_a_wall(layers: usize, rows: RangeInclusive<u16>) -> (Grid, Region) {
+    let mut grid = grid_of(200, 200, &[Direction::Horizontal, Direction::Vertical].repeat(layers / 2), 20);
+    grid.add_net(Net::new("a", &[Point::new(90, 100, 0), Point::new(110, 100, 0)]).unwrap()).unwrap();
+    (grid, Region { x: 100..=100, y: rows, ..everywhere() })
+}
+
+#[test]
+fn a_net_goes_round_a_long_wall_that_has_no_capacity_or_a_high_cost() {
+    for (layers, reach) in [(2, 20), (4, 26), (2, 50), (4, 80)] {
+        let (mut grid, wall) = net_across_a_wall(layers, 100 - reach..=100 + reach);
+        let shortest = 20 + 2 * (u64::from(reach) + 1);
+        let is_short = |routing: Routing| (shortest..=shortest + 2).contains(&figure(&routing, "length"));
+        if reach < 30 {
+            let mut expensive = grid.clone();
+            expensive.set_cost(&wall, Axis::X, 1000).unwrap();
+            assert!(is_short(routed(&expensive, &[])), "{layers}, {reach}");
+        }
+        grid.set_capacity(&wall, Axis::X, 0).unwrap();
+        for objective in ["cost", "most-nets"] {
+            assert!(is_short(routed(&grid, &[("objective", objective)])), "{layers}, {reach}, {objective}");
+        }
+    }
+}
+
+#[test]
+fn beside_a_large_macro_the_score_is_no_worse_when_it_is_the_objective() {
+    let (mut grid, mut random) = (net_across_a_wall(4, 0..=0).0, Rng::with_seed(3));
+    let block = Region { x: 60..=140, y: 110..=180, ..everywhere() };
+    for axis in [Axis::X, Axis::Y] {
+        grid.set_capacity(&block, axis, 0).unwrap();
+    }
+    for number in 0..60 {
+        let pins = [20..55, 145..190].map(|x| Point::new(random.u16(x), random.u16(115..175), 0));
+        grid.add_net(Net::new(&format!("n{number}"), &pins).unwrap()).unwrap();
+    }
+    grid.set_score_weights(Some(ScoreWeights::default())).unwrap();
+    let [by_cost, by_score] = ["cost", "score"].map(|objective| routed(&grid, &[("objective", objective)]));
+    let score_of = |routing: &Routing| routing.statistics().get("score").unwrap();
+    assert!(by_cost.meets_constraints() && score_of(&by_score) < 1.01 * score_of(&by_cost));
 }

@@ -82,12 +82,12 @@ impl Resources {
     }
 
     /// What is free, leaving out a `share` of the doubtful tracks.
-    pub fn room(&self, share: f32) -> [f32; 4] {
+    pub fn residual(&self, share: f32) -> [f32; 4] {
         (self.capacity - self.doubtful * share - self.usage).to_array()
     }
 
     pub fn crowded(&self) -> [bool; 4] {
-        self.room(CROWDED).map(|room| room < 0.0)
+        self.residual(CROWDED).map(|room| room < 0.0)
     }
 }
 

@@ -1,5 +1,6 @@
-//! The main router, which gives every net a tree with little overflow and at low cost. It has three stages: first
-//! routes, negotiation and refinement. It runs on either congestion map, and its cost is that of [`cost`](super::cost).
+//! The main router, which gives every net a tree with little overflow and at low cost. It has four stages: first
+//! routes, negotiation, long detours and refinement. It runs on either congestion map, and its cost is that of
+//! [`cost`](super::cost).
 //!
 //! Each stage is a sequence of passes over a list of nets. In a pass, threads search a batch of nets against the one
 //! shared map, and the trees that they propose are then committed in a fixed order. A tree that is to replace another
@@ -7,6 +8,7 @@
 //! busy on a small grid too, and the result is the same for any number of threads. A pass takes time linear in the size
 //! of the trees that it searches.
 
+mod detour;
 mod negotiate;
 mod pass;
 mod refine;

@@ -2,15 +2,21 @@
 
 use std::ops::Range;
 
+use wide::i16x8;
+
 use super::{Context, Router, Schedule, State};
 use crate::error::Result;
 use crate::global::congestion::CongestionMap;
-use crate::global::kernel::Search;
+use crate::global::cost::STEP;
+use crate::global::kernel::{LANES, Search, for_each_vector, sum_of};
 use crate::global::plane::{Edge, bounding_box};
-use crate::global::projection::nets::PlanarNet;
-use crate::global::rewire::{Problem, Rewirer};
+use crate::global::projection::nets::{Nets, PlanarNet};
+use crate::global::rewire::{NetCosts, Problem, Rewirer};
 use crate::global::tree::{NetId, Node, Tree, TreeList};
 use crate::prefetch::prefetch;
+
+/// An edge that costs no more than two steps is no reason for a long detour.
+const ORDINARY_COST: i16x8 = i16x8::new([2 * STEP as i16; LANES]);
 
 /// What to do with each net.
 #[derive(Clone, Copy)]
@@ -23,6 +29,8 @@ pub(super) enum Task<'a> {
     TakeOver,
     /// Search again around the links that overflow, or whose history cost is above `tolerated`.
     Negotiate { search: Search, tolerated: i16 },
+    /// Search again around the expensive wires of a tree whose [`surcharge`] is at least so much, and never add overflow.
+    Detour { search: Search, least_surcharge: i64 },
     /// Search the whole tree again, and never add overflow.
     Refine { search: Search, accepts_ties: bool },
 }
@@ -58,7 +66,7 @@ impl<M: CongestionMap> Router<'_, '_, M> {
         (self.state.searched, self.state.gain) = (0, 0.0);
         let propose =
             |state: &State<M>, worker: &mut Worker<M>, places: Range<usize>, proposals: &mut Proposals| {
-                if !matches!(task, Task::Negotiate { .. }) && !places.is_empty() {
+                if !matches!(task, Task::Negotiate { .. } | Task::Detour { .. }) && !places.is_empty() {
                     job.advance(places.start as f64 / nets.len() as f64)?;
                 }
                 pass.prefetch(state, &nets[places.clone()]);
@@ -84,6 +92,28 @@ fn is_congested_at(map: &impl CongestionMap, tree: Tree, node: Node, tolerated: 
     let mut is_congested = false;
     map.for_links_at(tree, node, |links| is_congested |= map.usage().is_congested(links, tolerated));
     is_congested
+}
+
+/// What the wire from a node to its parent pays for its expensive edges, beyond `ORDINARY_COST` for each.
+#[inline]
+fn surcharge(costs: &impl NetCosts, tree: Tree, node: Node) -> i64 {
+    let (run, mut total) = (tree.run_to(node), 0);
+    if run.length > 0 {
+        for_each_vector(run.start.into()..usize::from(run.start + run.length), |position, mask| {
+            let costs = costs.eight_ripped_up(run.axis, run.line, position as u16, node.layer);
+            total += sum_of((costs.max(ORDINARY_COST) - ORDINARY_COST) & mask);
+        });
+    }
+    total
+}
+
+impl<M: CongestionMap> State<M> {
+    /// The [`surcharge`] of all of a net's wires.
+    pub fn surcharge(&self, nets: &Nets, id: NetId) -> i64 {
+        let (costs, tree) =
+            (self.map.costs_for(&nets[id], nets.points_of(&nets[id])), self.routes.forest.tree(id));
+        tree.0.iter().map(|&node| surcharge(&costs, tree, node)).sum()
+    }
 }
 
 impl Pass<'_, '_> {
@@ -127,6 +157,9 @@ impl Pass<'_, '_> {
             {
                 search
             }
+            Task::Detour { search, least_surcharge } if state.surcharge(nets, id) >= least_surcharge => {
+                search
+            }
             Task::Refine { search, accepts_ties }
                 if accepts_ties || !self.is_plainly_cheapest(map, net, old) =>
             {
@@ -159,6 +192,9 @@ impl Pass<'_, '_> {
                 let is_suspect =
                     |node: Node| is_congested(node) || node.parent == 0 && is_congested(old.0[0]);
                 rewirer.improve(&problem, old, is_suspect, false)?
+            }
+            Task::Detour { .. } => {
+                rewirer.improve(&problem, old, |node| surcharge(problem.costs, old, node) > 0, false)?
             }
             Task::Refine { accepts_ties, .. } => rewirer.improve(&problem, old, |_| true, accepts_ties)?,
             _ => rewirer.build(&problem, || connectivity.can_join(grid.graph(), grid_net(), job))?,
@@ -229,6 +265,7 @@ impl Pass<'_, '_> {
                         after.overflow <= before.overflow
                             && (after.cost < before.cost || accepts_ties && after.cost == before.cost)
                     }
+                    Task::Detour { .. } => after.overflow <= before.overflow && after.cost < before.cost,
                     _ => after.cost < before.cost,
                 };
                 map.count(scratch, net, if is_accepted { new } else { old }, 1)?;

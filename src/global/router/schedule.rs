@@ -1,5 +1,6 @@
 //! The tuned constants of the main router: how hard each stage tries at each effort, and how negotiation's penalties
-//! grow. Costs are in the kernels' units, of which a step of wire has 32. All were tuned on the ISPD 1998 circuits.
+//! grow. Costs are in the kernels' units, of which a step of wire has 32. They were tuned on the ISPD 1998 circuits
+//! and, for the congestion cost, on a placed AES core.
 
 use crate::global::congestion::HistoryUpdate;
 use crate::global::cost::Penalty;
@@ -21,6 +22,8 @@ pub(in crate::global) struct Schedule {
     pub settled_at: Progress,
     /// Negotiation gives up after this many iterations without progress.
     pub stall_limit: u32,
+    /// Whether nets look for ways round obstacles that are larger than the other searches' windows.
+    pub finds_long_detours: bool,
     /// A search for each pass of refinement. The passes stop when they no longer pay.
     pub refinements: &'static [Search],
     /// Whether refinement takes a tree that is only as good as the old one, so that later passes start elsewhere.
@@ -29,6 +32,8 @@ pub(in crate::global) struct Schedule {
     pub spreadings: &'static [Search],
 }
 
+/// The arguments are the fields of [`Search`]. More terminals or lines give shorter trees, and a wider margin or more runs
+/// give longer detours. Each further terminal more than doubles the time, and the time is in proportion to lines².
 const fn search(terminals: usize, margin: u16, lines: usize, runs: u32) -> Search {
     Search { terminals, margin, lines, runs }
 }
@@ -42,6 +47,9 @@ impl Schedule {
     /// The search for the nets on links that have a history cost. Such nets are many, so its window is small.
     pub const BROAD_SEARCH: Search = search(2, 2, 16, 5);
 
+    /// The search for long detours. Its margin is that for pulling them tight, and it has runs enough for two obstacles.
+    pub const DETOUR: Search = search(3, 4, 48, 8);
+
     pub const FAST: Self = Self {
         first_search: search(4, 0, 8, 3),
         first_penalty: first_penalty(16, 48),
@@ -50,6 +58,7 @@ impl Schedule {
         terminals: 2,
         settled_at: Progress(0.0),
         stall_limit: 8,
+        finds_long_detours: false,
         refinements: &[],
         accepts_ties: false,
         spreadings: &[],
@@ -61,6 +70,7 @@ impl Schedule {
         progress_step: 1.2,
         terminals: 3,
         stall_limit: 140,
+        finds_long_detours: true,
         refinements: &[search(4, 0, 8, 3); 4],
         spreadings: &[search(4, 2, 16, 4)],
         ..Self::FAST
@@ -73,6 +83,7 @@ impl Schedule {
         terminals: 4,
         settled_at: Progress(15.0),
         stall_limit: 400,
+        finds_long_detours: true,
         refinements: &[
             search(5, 1, 32, 6),
             search(6, 1, 32, 6),

@@ -41,12 +41,12 @@ pub(super) struct FourCells {
     /// How many nets there are of each type.
     pub nets: [i64; 16],
     /// By resource. It may be negative.
-    pub room: [i64; 8],
+    pub residual: [i64; 8],
     /// Of each use of a resource.
     pub cost: [i64; 8],
-    /// Of each use past its room.
+    /// Of each use past its residual capacity.
     pub overflow_cost: [i64; 8],
-    /// For each pair of resources, the gain for each unit of room that is left in both.
+    /// For each pair of resources, the gain for each unit of capacity that is left in both.
     pub balance_gain: [i64; 4],
     /// How many resources are limited: 4 if vias are not, or else 8.
     pub limited: usize,
@@ -62,14 +62,14 @@ impl FourCells {
     /// All nets start on their type's cheapest pattern. The variables are the numbers that move to each other
     /// pattern, then each resource's overflow, then each pair's peak usage.
     pub fn solve(&self, patterns: &[Pattern]) -> Vec<i64> {
-        let (mut counts, mut moves, mut room) = (vec![0; patterns.len()], Vec::new(), self.room);
+        let (mut counts, mut moves, mut residual) = (vec![0; patterns.len()], Vec::new(), self.residual);
         for terminals in (0..16).filter(|&terminals| self.nets[terminals] > 0) {
             let own =
                 || (0..patterns.len()).filter(|&index| usize::from(patterns[index].terminals) == terminals);
             let Some(cheapest) = own().min_by_key(|&index| self.cost_of(patterns[index])) else { continue };
             counts[cheapest] = self.nets[terminals];
             (0..8).for_each(|resource| {
-                room[resource] -= counts[cheapest] * taken(patterns[cheapest], resource)
+                residual[resource] -= counts[cheapest] * taken(patterns[cheapest], resource)
             });
             moves.extend(own().filter(|&other| other != cheapest).map(|other| (cheapest, other)));
         }
@@ -92,9 +92,9 @@ impl FourCells {
                     None => -i64::from(variable == moves.len() + relief),
                 }
             };
-            program.at_most(room[resource].clamp(-all_nets, all_nets), usage_less(resource));
+            program.at_most(residual[resource].clamp(-all_nets, all_nets), usage_less(resource));
             // The peak counts from the least that it could be, so that it is never negative.
-            let ahead = (room[resource] - room[resource ^ 1]).clamp(0, 2 * all_nets);
+            let ahead = (residual[resource] - residual[resource ^ 1]).clamp(0, 2 * all_nets);
             program.at_most(ahead - all_nets, usage_less(self.limited + resource / 2));
         }
         for (&(from, to), moved) in moves.iter().zip(program.solve().unwrap_or_default()) {
@@ -119,7 +119,7 @@ mod tests {
     }
 
     fn objective(problem: &FourCells, chosen: impl Iterator<Item = Pattern>) -> i64 {
-        let (mut left, mut total) = (problem.room, 0);
+        let (mut left, mut total) = (problem.residual, 0);
         for pattern in chosen {
             total += problem.cost_of(pattern);
             (0..8).for_each(|resource| left[resource] -= taken(pattern, resource));
@@ -139,7 +139,7 @@ mod tests {
                 .map(|_| patterns[random.usize(..patterns.len())].terminals)
                 .collect();
             let mut problem = FourCells {
-                room: std::array::from_fn(|_| if random.u8(..9) == 0 { 1000 } else { random.i64(-1..6) }),
+                residual: std::array::from_fn(|_| if random.u8(..9) == 0 { 1000 } else { random.i64(-1..6) }),
                 cost: std::array::from_fn(|_| random.i64(0..9)),
                 overflow_cost: std::array::from_fn(|_| random.i64(1..99)),
                 balance_gain: std::array::from_fn(|_| random.i64(0..9)),

@@ -82,7 +82,7 @@ fn wire_cut(
         .iter()
         .filter(|terminals| terminals.count_ones() > 1)
         .for_each(|&terminals| problem.nets[usize::from(terminals)] += 1);
-    for (gain, pair) in problem.balance_gain.iter_mut().zip(problem.room.chunks(2)) {
+    for (gain, pair) in problem.balance_gain.iter_mut().zip(problem.residual.chunks(2)) {
         // With ample room on both sides, balance only breaks ties.
         if pair[0].min(pair[1]) > 2 * members.len() as i64 {
             *gain = 1.min(*gain);
@@ -107,8 +107,8 @@ fn wire_cut(
 /// The program for two adjacent runs of columns, with capacities factorised as those of supercells are.
 fn four_cells(strip: &Strip, halves: &[Range<usize>; 2], tracks: [u16; 2], reach: i64) -> FourCells {
     let mut problem = FourCells { limited: if strip.limits_vias { 8 } else { 4 }, ..FourCells::default() };
-    let mut add_constraint = |index: usize, room: f32, each: u16, cost: i64, penalty: f32| {
-        problem.room[index] = (room / f32::from(each)).floor() as i64;
+    let mut add_constraint = |index: usize, residual: f32, each: u16, cost: i64, penalty: f32| {
+        problem.residual[index] = (residual / f32::from(each)).floor() as i64;
         problem.cost[index] = cost;
         problem.overflow_cost[index] = (penalty * OVERFLOW) as i64 * i64::from(each);
         problem.balance_gain[index / 2] = (penalty * BALANCE) as i64;
@@ -119,11 +119,11 @@ fn four_cells(strip: &Strip, halves: &[Range<usize>; 2], tracks: [u16; 2], reach
     };
     let (at, span) = (halves[0].end - 1, halves[0].start..halves[1].end - 1);
     for side in 0..2 {
-        let room =
-            factorised(at, span.clone(), |column| strip.loads[column].wires.room(RESERVE)[side] as i32);
+        let residual =
+            factorised(at, span.clone(), |column| strip.loads[column].wires.residual(RESERVE)[side] as i32);
         add_constraint(
             side,
-            room,
+            residual,
             tracks[0],
             cost(&strip.loads[at].wires, side, 1),
             penalty(&strip.loads[at].wires, side),
@@ -131,14 +131,14 @@ fn four_cells(strip: &Strip, halves: &[Range<usize>; 2], tracks: [u16; 2], reach
     }
     for (index, half) in halves.iter().enumerate() {
         let loads = &strip.loads[half.clone()];
-        let room = |part: fn(&ColumnLoad) -> &Resources, lane: usize| {
-            loads.iter().map(|load| part(load).room(RESERVE)[lane].max(0.0)).sum::<f32>()
+        let residual = |part: fn(&ColumnLoad) -> &Resources, lane: usize| {
+            loads.iter().map(|load| part(load).residual(RESERVE)[lane].max(0.0)).sum::<f32>()
                 * correction(loads.len())
         };
         let cheapest = loads.iter().map(|load| cost(&load.wires, RUNG, reach)).min().unwrap_or(0);
         add_constraint(
             2 + index,
-            room(|load| &load.wires, RUNG),
+            residual(|load| &load.wires, RUNG),
             tracks[1],
             cheapest,
             penalty(&loads[0].wires, RUNG),
@@ -147,7 +147,7 @@ fn four_cells(strip: &Strip, halves: &[Range<usize>; 2], tracks: [u16; 2], reach
             let vias = &loads[0].vias;
             add_constraint(
                 4 + 2 * index + side,
-                room(|load| &load.vias, side),
+                residual(|load| &load.vias, side),
                 1,
                 vias.base[side].into(),
                 penalty(vias, side),
