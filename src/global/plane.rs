@@ -182,14 +182,20 @@ pub(crate) fn layers_between(lowest: u8, highest: u8) -> LayerSet {
     LayerSet::MAX << lowest & LayerSet::MAX >> 31u8.saturating_sub(highest)
 }
 
+/// The places of the bits that are set, lowest first.
+#[inline(always)]
+pub(crate) fn each_bit(mut bits: u64) -> impl Iterator<Item = usize> + Clone {
+    std::iter::from_fn(move || {
+        let bit = (bits != 0).then(|| bits.trailing_zeros() as usize);
+        bits &= bits.wrapping_sub(1);
+        bit
+    })
+}
+
 /// Lowest first.
 #[inline]
-pub(crate) fn each_layer(mut layers: LayerSet) -> impl Iterator<Item = u8> + Clone {
-    std::iter::from_fn(move || {
-        let layer = (layers != 0).then(|| layers.trailing_zeros() as u8);
-        layers &= layers.wrapping_sub(1);
-        layer
-    })
+pub(crate) fn each_layer(layers: LayerSet) -> impl Iterator<Item = u8> + Clone {
+    each_bit(layers.into()).map(|layer| layer as u8)
 }
 
 /// The size of the plane, and where each tile and link is kept in an array: horizontal edges row by row, then

@@ -7,6 +7,7 @@ use wide::i16x8;
 
 use crate::error::Result;
 use crate::global::cost::BLOCKED;
+use crate::global::plane::each_bit;
 
 pub(in crate::global) const LANES: usize = 8;
 
@@ -92,15 +93,6 @@ pub(super) fn relax_changed(
             break;
         }
     }
-}
-
-#[inline(always)]
-fn each_bit(mut bits: u64) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let bit = (bits != 0).then(|| bits.trailing_zeros() as usize);
-        bits &= bits.wrapping_sub(1);
-        bit
-    })
 }
 
 /// Carries values up and down each strip of a plane. Each step waits for the one before, so the two directions take
