@@ -93,6 +93,10 @@ fn rows_that_may_be_no_columns_are_warned_of() {
         ["file:3: an empty row is read as a column with no terminal"]
     );
     assert_eq!(
+        warnings("top,bottom\n1,2\n#N/A,1\n2,1"),
+        ["file:3: #N/A is a spreadsheet's error, and the rest of the line is read as a comment"]
+    );
+    assert_eq!(
         warnings("top,bottom\nno,no\n1,2\n2,1"),
         ["file: most nets are numbers, but \"no\" is not, so all are read as names"]
     );
@@ -158,5 +162,19 @@ fn a_result_reads_back_as_it_was() {
             restored.verify().unwrap();
             assert_eq!(json(&restored), saved);
         }
+    }
+}
+
+#[test]
+fn a_titled_table_must_agree_with_its_header() {
+    let columns = |text| try_read(text, "").map(|(channel, _)| channel.top().len());
+    assert_eq!(columns("2 2\ntop,bottom\n1,2\n2,1").unwrap(), 2);
+    assert_eq!(columns("3\ntop,bottom\n1,2\n2,1\n,").unwrap(), 3);
+    assert_eq!(columns("9\ncolumn,top,bottom\n1,1,2\n4,2,1").unwrap(), 9);
+    // Here the header counts the second line, so that holds two nets.
+    assert_eq!(read("3\ntop bottom\na b\nb a").net_name(1), Some("top"));
+    for cut_short in ["5 7\ntop,bottom\n1,2\n2,1", "1\ncolumn,top,bottom\n1,1,2\n2,2,1"] {
+        let error = columns(cut_short).unwrap_err().to_string();
+        assert!(error.starts_with("file:1: 2 columns follow the title row"), "{error}");
     }
 }

@@ -18,6 +18,9 @@ pub(super) enum Heading {
 const HEADINGS: [(&str, Heading); 4] =
     [("top", Heading::Top), ("bottom", Heading::Bottom), ("left", Heading::Left), ("right", Heading::Right)];
 
+/// What a spreadsheet writes in a cell whose formula has failed. Each also begins a comment.
+const ERROR_VALUES: [&str; 7] = ["#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"];
+
 pub(super) struct Line<'a> {
     pub number: usize,
     pub heading: Option<Heading>,
@@ -52,11 +55,15 @@ impl<'a> Line<'a> {
 
 /// The lines that hold more than a comment.
 pub(super) fn split<'a>(source: &'a Source, warnings: &mut Vec<String>) -> Result<Vec<Line<'a>>> {
-    let mut lines = Vec::new();
+    let (mut lines, mut first_error) = (Vec::new(), None);
     for (number, text) in (1..).zip(source.text().lines()) {
         // Spreadsheets read this first line as the choice of a delimiter.
         if number == 1 && ["sep=,", "sep=;"].contains(&text) {
             continue;
+        }
+        if first_error.is_none() && text.contains('#') {
+            let mut cells = text.split([',', ';', '\t']).map(str::trim);
+            first_error = cells.find(|cell| ERROR_VALUES.contains(cell)).map(|value| (number, value));
         }
         let headed = text.split_once(':').and_then(|(word, rest)| {
             // A spreadsheet may have put the heading in quotes, and in a cell of its own.
@@ -71,6 +78,12 @@ pub(super) fn split<'a>(source: &'a Source, warnings: &mut Vec<String>) -> Resul
         }
     }
     remove_quoted_comments(&mut lines)?;
+    warnings.extend(first_error.map(|(number, value)| {
+        format!(
+            "{}: {value} is a spreadsheet's error, and the rest of the line is read as a comment",
+            source.place(number)
+        )
+    }));
     if lines.is_empty() {
         warnings.push(format!("{}: the channel is empty", source.name()));
     }

@@ -62,7 +62,7 @@ impl Channel {
                 .push(format!("{place}: tabs in a row are read as one separator; write 0 for no terminal"));
         }
         let [top, bottom] = match (&titles, job.options.channel.format) {
-            (Some(titles), _) => file.titled(titles, &mut warnings)?,
+            (Some(titles), _) => file.titled_with_header(titles, &mut warnings)?,
             (None, Format::Auto) => file.read_any(&mut warnings)?,
             (None, format) => file.read_as(format)?,
         };
@@ -192,6 +192,34 @@ impl<'a> File<'a> {
             return Err(self.source.error(header[0].number, cause));
         }
         Ok(shores)
+    }
+
+    /// As [`titled`](Self::titled), checked against the header of counts if there is one.
+    fn titled_with_header(&self, titles: &Titles, warnings: &mut Vec<String>) -> Result<Shores<'a>> {
+        let (header, mut shores) = (&self.lines[..titles.line], self.titled(titles, warnings)?);
+        let counts =
+            memory::collected(header.iter().flat_map(|line| &line.words).filter_map(|word| count(word)))?;
+        let columns = shores[0].len();
+        if counts.is_empty() || counts.contains(&columns) {
+            return Ok(shores);
+        }
+        // The header may count empty rows at the end or, where columns are numbered, empty ones that are left out.
+        let has_numbers = titles.column.is_some() && counts.len() == 1;
+        let max_columns = if has_numbers { MAX_COLUMNS } else { self.lines.len() - titles.line - 1 };
+        if let Some(&stated) = counts.iter().find(|stated| (columns..=max_columns).contains(stated)) {
+            for shore in &mut shores {
+                shore.try_reserve(stated - columns)?;
+                shore.resize(stated, "");
+            }
+            return Ok(shores);
+        }
+        // If it counts the title row too, that is a column with the nets `top` and `bottom`.
+        self.columns().map_err(|_| {
+            let cause = format_args!(
+                "{columns} columns follow the title row, but the header does not give that count"
+            );
+            self.source.error(header[0].number, cause)
+        })
     }
 
     /// A table whose title row names its fields.
