@@ -86,12 +86,10 @@ impl Arguments {
             return routing_report::print(&routing, self.common.json, &[]);
         }
         self.draw_if_legal(routing.verify_leniently(), |out| routing.draw(out))?;
-        // An empty route takes a net off the list of the unrouted, and adds nothing to any figure.
-        let excused = Vec::from_iter(routing.excused().map(|net| grid.nets()[net].name()));
-        let mut scored = routing.grid().clone();
-        excused.iter().try_for_each(|name| scored.set_route(name, Some(&[])))?;
-        let verdict =
-            routing_report::print(&scored.into(), self.common.json, &[("excused", excused.clone().into())])?;
+        let numbers = Vec::from_iter(routing.excused());
+        let excused = routing_report::names(&routing, numbers.iter().copied());
+        let extra = [("excused", excused.clone().into())];
+        let verdict = routing_report::print_excusing(&routing, &numbers, self.common.json, &extra)?;
         if !self.common.json && !excused.is_empty() {
             let (count, names) =
                 (routing_report::plural(excused.len(), "net"), routing_report::some_of(&excused));

@@ -12,18 +12,31 @@ const MOST_NAMED: usize = 5;
 
 /// Prints a summary or, with `json`, one object, to which `extra` adds the command's own members.
 pub fn print(routing: &Routing, json: bool, extra: &[(&str, Value)]) -> Outcome<Verdict> {
-    let overflows = routing.overflows()?;
-    common::print(|out| {
-        if json {
-            write_json(out, routing, &overflows, extra)
-        } else {
-            write_summary(out, routing, &overflows)
-        }
-    })?;
-    Ok(Verdict::met_if(routing.meets_constraints()))
+    print_excusing(routing, &[], json, extra)
 }
 
-fn names(routing: &Routing, nets: impl Iterator<Item = usize>) -> Vec<&str> {
+/// As [`print`], but the `excused` nets, as rising indices, do not count as unrouted.
+pub fn print_excusing(
+    routing: &Routing,
+    excused: &[usize],
+    json: bool,
+    extra: &[(&str, Value)],
+) -> Outcome<Verdict> {
+    let overflows = routing.overflows()?;
+    let unrouted = names(routing, routing.unrouted().filter(|net| excused.binary_search(net).is_err()));
+    common::print(|out| {
+        if json {
+            write_json(out, routing, &overflows, &unrouted, extra)
+        } else {
+            write_summary(out, routing, &overflows, &unrouted)
+        }
+    })?;
+    Ok(Verdict::met_if(
+        overflows.is_empty() && unrouted.is_empty() && routing.out_of_bounds().next().is_none(),
+    ))
+}
+
+pub fn names(routing: &Routing, nets: impl Iterator<Item = usize>) -> Vec<&str> {
     nets.map(|net| routing.grid().nets()[net].name()).collect()
 }
 
@@ -31,16 +44,18 @@ fn write_json(
     out: &mut dyn Write,
     routing: &Routing,
     overflows: &[Overflow],
+    unrouted: &[&str],
     extra: &[(&str, Value)],
 ) -> io::Result<()> {
     write!(out, "{{")?;
     for (name, figure) in routing.statistics().iter() {
+        let figure = if name == "unrouted_nets" { unrouted.len() as f64 } else { figure };
         write!(out, "\"{name}\":{figure},")?;
     }
     for (name, value) in extra {
         write!(out, "\"{name}\":{value},")?;
     }
-    write!(out, "\"unrouted\":{},", Value::from(names(routing, routing.unrouted())))?;
+    write!(out, "\"unrouted\":{},", Value::from(unrouted))?;
     write!(out, "\"out_of_bounds\":{},", Value::from(names(routing, routing.out_of_bounds())))?;
     write!(out, "\"overflows\":[")?;
     for (index, Overflow { link, usage, capacity, nets, .. }) in overflows.iter().enumerate() {
@@ -55,7 +70,12 @@ fn write_json(
     writeln!(out, "]}}")
 }
 
-fn write_summary(out: &mut dyn Write, routing: &Routing, overflows: &[Overflow]) -> io::Result<()> {
+fn write_summary(
+    out: &mut dyn Write,
+    routing: &Routing,
+    overflows: &[Overflow],
+    unrouted: &[&str],
+) -> io::Result<()> {
     let (grid, statistics) = (routing.grid(), routing.statistics());
     let figure = |name| statistics.get(name).unwrap_or_default();
     let counted = |name, noun| plural(figure(name) as usize, noun);
@@ -102,11 +122,11 @@ fn write_summary(out: &mut dyn Write, routing: &Routing, overflows: &[Overflow])
         )?;
     }
     for (label, nets, remark) in [
-        ("unrouted", names(routing, routing.unrouted()), ""),
-        ("bounds", names(routing, routing.out_of_bounds()), " too long or too short"),
+        ("unrouted", unrouted, ""),
+        ("bounds", &names(routing, routing.out_of_bounds()), " too long or too short"),
     ] {
         if !nets.is_empty() {
-            writeln!(out, "{label:10} {}{remark}: {}", plural(nets.len(), "net"), some_of(&nets))?;
+            writeln!(out, "{label:10} {}{remark}: {}", plural(nets.len(), "net"), some_of(nets))?;
         }
     }
     Ok(())
