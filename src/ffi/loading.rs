@@ -26,7 +26,8 @@ impl Settings {
         let (job, mut sources) = (self.job(), memory::with_capacity(paths.len())?);
         let reached = |files: usize| READING_SHARE * files as f64 / paths.len() as f64;
         for (index, path) in paths.iter().enumerate() {
-            sources.push(job.within(reached(index)..reached(index + 1), || Source::open_with(path, &job))?);
+            sources
+                .push(job.within(reached(index)..reached(index + 1), || Source::open_as_stage(path, &job))?);
         }
         Ok((sources, job.starting_at(READING_SHARE)))
     }

@@ -31,11 +31,17 @@ pub struct Source {
 impl Source {
     /// Reads a file.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        Self::open_with(path.as_ref(), &Job::new(&Options::new()))
+        Self::open_with(path, &Options::new())
+    }
+
+    /// As [`open`](Self::open), under a job: its text, once unpacked, must fit the option `memory-limit`.
+    pub fn open_with<'a>(path: impl AsRef<Path>, job: impl Into<Job<'a>>) -> Result<Self> {
+        let job = job.into();
+        Self::open_as_stage(path.as_ref(), &job).and_then(|source| job.finish().map(|()| source))
     }
 
     /// Reads a file as a stage of a job, which may be cancelled.
-    pub(crate) fn open_with(path: &Path, job: &Job) -> Result<Self> {
+    pub(crate) fn open_as_stage(path: &Path, job: &Job) -> Result<Self> {
         job.stage("reading the file", 0.0..1.0)?;
         let name = path.display().to_string();
         let read = |file: File| {
@@ -45,11 +51,13 @@ impl Source {
         Self::from_read(&name, File::open(path).and_then(read), job)
     }
 
-    /// Reads a stream, such as standard input, to its end. Errors refer to it by `name`.
-    pub fn from_reader(name: &str, reader: impl Read) -> Result<Self> {
-        let options = Options::new();
-        let job = Job::new(&options);
+    /// Reads a stream, such as standard input, to its end, as [`open_with`](Self::open_with) reads a file. Errors refer
+    /// to it by `name`.
+    pub fn from_reader<'a>(name: &str, reader: impl Read, job: impl Into<Job<'a>>) -> Result<Self> {
+        let job = job.into();
+        job.stage("reading the file", 0.0..1.0)?;
         Self::from_read(name, read_all(reader, 0, &job), &job)
+            .and_then(|source| job.finish().map(|()| source))
     }
 
     fn from_read(name: &str, bytes: io::Result<Vec<u8>>, job: &Job) -> Result<Self> {

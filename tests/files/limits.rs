@@ -31,3 +31,22 @@ fn a_huge_grid_is_refused_from_its_header() {
     }
     Grid::read(&source(json)).unwrap();
 }
+
+#[cfg(feature = "cli")]
+#[test]
+fn every_command_unpacks_within_the_memory_limit() {
+    let folder = tempfile::tempdir().unwrap();
+    gridlane::save(folder.path().join("big.gz"), |out| out.write_all(&vec![b' '; 5 << 20])).unwrap();
+    let designs = ["guide", "detail", "check"].map(|name| format!("{name} --def big.gz --lef big.gz"));
+    let others =
+        ["route", "estimate", "edit", "check", "place", "channel", "count", "bus", "gate-array", "pcb"];
+    for command in designs.into_iter().chain(others.map(|name| format!("{name} big.gz"))) {
+        let extra: &[&str] = if command.starts_with("pcb") { &["--match", "a,b=1"] } else { &[] };
+        let words = command.split(' ').chain(["--memory-limit", "1"]).chain(extra.iter().copied());
+        let (status, _, errors) = crate::common::run_program(&folder, words);
+        assert!(
+            status == 2 && errors.contains("cannot unpack") && errors.contains("memory-limit is 1 MiB"),
+            "{command}: {errors}"
+        );
+    }
+}

@@ -1,8 +1,10 @@
 //! What the commands share: flags, the progress bar, and the reading of grids.
 
+use std::collections::BTreeSet;
 use std::io::{self, IsTerminal};
 use std::ops::ControlFlow;
 use std::path::Path;
+use std::sync::Mutex;
 
 use clap::Args;
 use gridlane::grid::Grid;
@@ -55,6 +57,7 @@ impl CommonFlags {
         options.set("threads", self.threads.unwrap_or(0))?;
         set_if_given(&mut options, "seed", self.seed)?;
         set_if_given(&mut options, "memory-limit", self.memory_limit)?;
+        files::read_under(&options);
         Ok(options)
     }
 }
@@ -106,40 +109,42 @@ fn job_with_bar(options: &Options, bar: Option<ProgressBar>) -> Job<'_> {
     })
 }
 
-/// A job that shows a progress bar for as long as it lives, if standard error is a terminal.
+/// A job that prints warnings as they arise, and shows a progress bar for as long as it lives if standard error is a
+/// terminal.
 pub fn job(options: &Options) -> Job<'_> {
-    job_with_bar(options, progress_bar())
+    logging_job(options, false)
 }
 
-/// As [`job`], but it also prints warnings as they arise, except for those that are `already_printed`. If
-/// `is_verbose`, it prints the rest of the log too.
-pub fn logging_job<'a>(options: &'a Options, is_verbose: bool, already_printed: &'a [String]) -> Job<'a> {
+/// As [`job`], but if `is_verbose` it prints the rest of the log too.
+pub fn logging_job(options: &Options, is_verbose: bool) -> Job<'_> {
     let bar = progress_bar();
     job_with_bar(options, bar.clone()).on_log(move |level, message| {
-        let label = match level {
-            LogLevel::Warning if already_printed.iter().any(|line| line == message) => return,
-            LogLevel::Warning => "warning: ",
-            _ if is_verbose => "",
+        let print = match level {
+            LogLevel::Warning => warn_once,
+            _ if is_verbose => |message: &str| tell(message),
             _ => return,
         };
-        let print = || tell(format_args!("{label}{message}"));
-        bar.as_ref().map_or_else(print, |bar| bar.suspend(print));
+        bar.as_ref().map_or_else(|| print(message), |bar| bar.suspend(|| print(message)));
     })
 }
 
 /// Reads a global routing problem on all threads, and prints its warnings. With `nets`, `problem` is an ISPD 2024
 /// `.cap` file.
 pub fn read_problem(problem: &Source, nets: Option<&Path>, options: &Options) -> Outcome<Grid> {
-    let grid = match nets {
+    Ok(match nets {
         Some(nets) => Grid::read_ispd2024(problem, &open(nets)?, job(options))?,
         None => Grid::read_with(problem, job(options))?,
-    };
-    warn(grid.warnings());
-    Ok(grid)
+    })
 }
 
 pub fn warn(warnings: &[String]) {
-    for warning in warnings {
+    warnings.iter().for_each(|warning| warn_once(warning));
+}
+
+/// A warning may come both from the log and from an object, or from each of several jobs.
+fn warn_once(warning: &str) {
+    static PRINTED: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
+    if PRINTED.lock().is_ok_and(|mut printed| printed.insert(warning.into())) {
         tell(format_args!("warning: {warning}"));
     }
 }

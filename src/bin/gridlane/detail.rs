@@ -69,8 +69,7 @@ impl Arguments {
     }
 
     fn route(&self, mut design: Design, options: &Options) -> Outcome<RoutedDesign> {
-        let warnings = design.warnings();
-        let job = || common::logging_job(options, self.verbose, &warnings);
+        let job = || common::logging_job(options, self.verbose);
         if let Some(guides) = &self.guides {
             design.read_guides(&common::open(guides)?, job())?;
         }

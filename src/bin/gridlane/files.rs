@@ -6,12 +6,15 @@ use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
-use gridlane::Source;
+use gridlane::{Options, Source};
 
 type Outcome = Result<(), Box<dyn Error>>;
 
 /// What standard output is reserved for, if not for the summary.
 static STANDARD_OUTPUT: OnceLock<Content> = OnceLock::new();
+
+/// The options under which every input is read and unpacked.
+static READING_OPTIONS: OnceLock<Options> = OnceLock::new();
 
 #[derive(Clone, Copy, PartialEq)]
 enum Content {
@@ -23,11 +26,20 @@ pub fn is_dash(path: &Path) -> bool {
     path.as_os_str() == "-"
 }
 
+/// Holds every input to the memory limit of these options. Call it before any is read.
+pub fn read_under(options: &Options) {
+    READING_OPTIONS.get_or_init(|| options.clone());
+}
+
+pub fn reading_options() -> &'static Options {
+    READING_OPTIONS.get_or_init(Options::new)
+}
+
 /// Reads an input.
 pub fn open(path: impl AsRef<Path>) -> gridlane::Result<Source> {
     match is_dash(path.as_ref()) {
-        true => Source::from_reader("standard input", io::stdin().lock()),
-        false => Source::open(path),
+        true => Source::from_reader("standard input", io::stdin().lock(), reading_options()),
+        false => Source::open_with(path, reading_options()),
     }
 }
 

@@ -94,7 +94,11 @@ pub fn run(arguments: Arguments) -> Outcome<Verdict> {
 
 /// A board on standard input has no project beside it.
 fn open_board(path: &std::path::Path) -> gridlane::Result<Board> {
-    if crate::files::is_dash(path) { Board::read(&common::open(path)?, None) } else { Board::open(path) }
+    if crate::files::is_dash(path) {
+        Board::read(&common::open(path)?, None)
+    } else {
+        Board::open_with(path, crate::files::reading_options())
+    }
 }
 
 fn rules(arguments: &Arguments) -> Outcome<Rules> {

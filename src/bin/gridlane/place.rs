@@ -83,9 +83,7 @@ fn read_circuit(arguments: &Arguments, options: &Options) -> Outcome<Circuit> {
     for axis in [Axis::X, Axis::Y] {
         grid.set_capacity(&Region::layer(0), axis, capacity)?;
     }
-    let circuit = Circuit::read_hmetis_with(&source, &grid, common::job(options))?;
-    common::warn(circuit.warnings());
-    Ok(circuit)
+    Ok(Circuit::read_hmetis_with(&source, &grid, common::job(options))?)
 }
 
 fn report(placement: &Placement, as_json: bool) -> Outcome {

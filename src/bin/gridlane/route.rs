@@ -69,7 +69,7 @@ pub fn run(arguments: Arguments) -> Outcome<Verdict> {
     Routing::from(grid.clone())
         .view(arguments.svg_layer, &[])
         .map_err(|error| format!("--svg-layer: {error}"))?;
-    let job = common::logging_job(&options, false, grid.warnings());
+    let job = common::job(&options);
     let routing =
         if only.is_empty() { global::route(&grid, job) } else { global::route_nets(&grid, &only, job) }?;
 

@@ -76,7 +76,12 @@ impl Board {
     /// Reads a KiCad board of version 5 to 9, with the rules in the `.kicad_pro` of the same name. Of the rules in a
     /// `.kicad_dru`, least sizes for the whole board are honoured, and the others are named in a warning.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        Self::parse_with_files_beside(&Source::open(&path)?, path.as_ref(), &Job::new(&Options::new()))
+        Self::open_with(path, &Options::new())
+    }
+
+    /// As [`open`](Self::open), within the option `memory-limit`.
+    pub fn open_with(path: impl AsRef<Path>, options: &Options) -> Result<Self> {
+        Self::parse_with_files_beside(&Source::open_with(&path, options)?, path.as_ref(), &Job::new(options))
     }
 
     /// As [`open`](Self::open), once the board's own file has been read from `path`.
@@ -89,7 +94,7 @@ impl Board {
         let beside = |extension| {
             Some(unpacked.with_extension(extension))
                 .filter(|path| path.is_file())
-                .map(Source::open)
+                .map(|path| Source::open_with(path, job.options))
                 .transpose()
         };
         let mut board = Self::parse(source, beside("kicad_pro")?.as_ref(), job)?;

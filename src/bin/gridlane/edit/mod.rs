@@ -107,7 +107,7 @@ fn make(grid: &mut Grid, edit: &Edit, options: &Options) -> Outcome<Report> {
     for (place, changes) in &edit.changes {
         changes.apply(grid).map_err(|error| format!("{place}: {error}"))?;
     }
-    global::reroute(grid, options)?;
+    global::reroute(grid, common::job(options))?;
     let nets = grid.edited_nets()?.into_iter().map(|index| grid.nets()[index].name().into()).collect();
     let after = figures(grid);
     let is_kept = edit.ending == Ending::Keep || edit.ending == Ending::KeepIfBetter && after < before;
