@@ -84,7 +84,6 @@ pub extern "C" fn gln_save_design_guides(
     options: gln_options,
 ) -> i32 {
     with_both(design, routing, options, |design, routing, job| {
-        design.check_grid(routing.grid())?;
         Ok(crate::save(path.path("path")?, |out| design.write_guides(routing, job.options, out))?)
     })
 }

@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 
+use super::output::refusal;
 use crate::design::guides::{self, GuideStyle};
 use crate::design::{Design, Shape, is_one_word};
 use crate::global::Routing;
@@ -12,21 +13,30 @@ impl Routing {
     /// Writes the guide of every routed net, without patches. A layer without a name is called `metal1`, `metal2`
     /// and so on.
     pub fn write_guides(&self, out: &mut dyn Write) -> io::Result<()> {
-        write(self.grid(), GuideStyle::PLAIN, out)
+        // Since release 0.1, saving these guides with a bad name has had the status of an I/O error.
+        write(self.grid(), GuideStyle::PLAIN, |cause| io::Error::new(io::ErrorKind::InvalidInput, cause), out)
     }
 }
 
 impl Design {
     /// Writes the guides of a routing of this design's grid, by the options `patches` and `guide-units`.
     pub fn write_guides(&self, routing: &Routing, options: &Options, out: &mut dyn Write) -> io::Result<()> {
-        let style = self
-            .guide_style(routing, options)
-            .map_err(|error| io::Error::new(io::ErrorKind::InvalidInput, error))?;
-        write(routing.grid(), style, out)
+        let style = self.guide_style(routing, options).map_err(|error| refusal(error.to_string()))?;
+        write(routing.grid(), style, refusal, out)
     }
 }
 
-fn write(grid: &Grid, style: GuideStyle, out: &mut dyn Write) -> io::Result<()> {
+/// `refuse` makes the error for a name that the format cannot hold.
+fn write<'g>(
+    grid: &'g Grid,
+    style: GuideStyle,
+    refuse: fn(String) -> io::Error,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    let word = |name: &'g str| match is_one_word(name) {
+        true => Ok(name),
+        false => Err(refuse(format!("a guide file cannot hold the name {name:?}"))),
+    };
     let mut layers = Vec::new();
     for (number, layer) in (1..).zip(grid.layers()) {
         layers.push(if layer.name.is_empty() { format!("metal{number}") } else { word(&layer.name)?.into() });
@@ -48,11 +58,4 @@ fn write(grid: &Grid, style: GuideStyle, out: &mut dyn Write) -> io::Result<()> 
         out.write_all(b")\n")?;
     }
     Ok(())
-}
-
-fn word(name: &str) -> io::Result<&str> {
-    if is_one_word(name) {
-        return Ok(name);
-    }
-    Err(io::Error::new(io::ErrorKind::InvalidInput, format!("a guide file cannot hold the name {name:?}")))
 }

@@ -168,3 +168,31 @@ fn a_process_that_is_killed_while_saving_leaves_only_the_old_file() {
     assert_eq!(fs::read_to_string(path).unwrap(), "old");
     assert_eq!(fs::read_dir(&folder).unwrap().count(), 1);
 }
+
+#[test]
+fn a_writer_that_refuses_its_content_keeps_the_status_of_its_release() {
+    use gridlane::ErrorKind;
+    use gridlane::design::Design;
+    use gridlane::grid::{Axis, GateArray, Net, Point};
+
+    let (folder, options) = (tempfile::tempdir().unwrap(), gridlane::Options::new());
+    let mut design = Design::new(&[[0, 0], [9000, 9000]]).unwrap();
+    design.add_layer("M1", Axis::X, 200, 100, 100).unwrap();
+    let mut grid = design.to_grid(&options).unwrap();
+    grid.add_net(Net::new("two words", &[Point::new(0, 1, 0), Point::new(2, 1, 0)]).unwrap()).unwrap();
+    let routing = gridlane::global::route(&grid, &options).unwrap();
+    let master =
+        r#"{"style": "polycell", "columns": 2, "rows": 1, "horizontal_tracks": 1, "vertical_tracks": 1}"#;
+    let array = GateArray::read(&crate::source(master)).unwrap();
+
+    let path = folder.path().join("out");
+    let kinds = [
+        gridlane::save(&path, |out| routing.write_guides(out)),
+        gridlane::save(&path, |out| design.write_guides(&routing, &options, out)),
+        gridlane::save(&path, |out| array.draw(&routing, out)),
+    ];
+    assert_eq!(
+        kinds.map(|saved| saved.unwrap_err().kind()),
+        [ErrorKind::Io, ErrorKind::InvalidArgument, ErrorKind::InvalidArgument]
+    );
+}

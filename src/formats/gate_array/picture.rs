@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 
 use super::tracks::Tracks;
+use crate::formats::output::refusal;
 use crate::formats::svg::{self, Escaped};
 use crate::global::Routing;
 use crate::grid::{Axis, GateArray, Grid, Link, MasterStyle, Net, Point, Segment};
@@ -29,8 +30,7 @@ impl GateArray {
     /// Draws the master as SVG, with the wires of a routing of its grid and the feed-throughs that they take.
     pub fn draw(&self, routing: &Routing, out: &mut dyn Write) -> io::Result<()> {
         let grid = routing.grid();
-        self.check_owns(grid)
-            .map_err(|error| io::Error::new(io::ErrorKind::InvalidInput, error.to_string()))?;
+        self.check_owns(grid).map_err(|error| refusal(error.to_string()))?;
         let picture =
             Picture { array: self, grid, tracks: Tracks::new(grid).map_err(|_| io::ErrorKind::OutOfMemory)? };
         let title =
