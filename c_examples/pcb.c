@@ -8,20 +8,22 @@ int main(void) {
     gln_pcb board, routed;
     gln_pcb_rules rules;
     gln_pcb_routing routing;
-    double nets, met, length;
+    size_t nets[64], count;
+    double met, length;
 
     snprintf(path, sizeof path, "%s/pcb/memory.kicad_pcb", examples ? examples : "examples");
     CHECK(gln_load_pcb(path, defaults, &board));
     CHECK(gln_create_pcb_rules(&rules));
-    CHECK(gln_add_pcb_group(rules, "lane", lane, 2, GLN_BY_LENGTH, 0.1, "", 0));
-    CHECK(gln_add_pcb_pair(rules, "DQS_P", "DQS_N", GLN_BY_LENGTH, 0.025));
+    CHECK(gln_add_pcb_rules_group(rules, "lane", lane, 2, GLN_BY_LENGTH, 0.1, "", 0));
+    CHECK(gln_add_pcb_rules_pair(rules, "DQS_P", "DQS_N", GLN_BY_LENGTH, 0.025));
 
     CHECK(gln_route_pcb(board, rules, defaults, &routing));
     CHECK(gln_verify_pcb_routing(routing));
-    CHECK(gln_get_pcb_routing_statistic(routing, "nets", &nets));
+    CHECK(gln_get_pcb_routing_nets(routing, nets, sizeof nets / sizeof *nets, &count));
     CHECK(gln_get_pcb_routing_statistic(routing, "met_nets", &met));
-    for (size_t net = 0; net < (size_t)nets; net++) {
-        CHECK(gln_get_pcb_routing_net_name(routing, net, name, sizeof name, NULL));
+    for (size_t index = 0; index < count; index++) {
+        const size_t net = nets[index];
+        CHECK(gln_get_net_name(routing.id, net, name, sizeof name, NULL));
         CHECK(gln_get_pcb_routing_verdict(routing, net, NULL, &length, NULL));
         CHECK(gln_get_pcb_routing_reason(routing, net, reason, sizeof reason, NULL));
         printf("%-6s %.3f mm %s\n", name, length, reason);
@@ -33,5 +35,5 @@ int main(void) {
     CHECK(gln_free_pcb_routing(routing));
     CHECK(gln_free_pcb_rules(rules));
     CHECK(gln_free_pcb(board));
-    return met == nets ? EXIT_SUCCESS : EXIT_FAILURE;
+    return met == (double)count ? EXIT_SUCCESS : EXIT_FAILURE;
 }

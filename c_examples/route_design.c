@@ -1,7 +1,7 @@
 /* Detailed routing: from LEF and DEF to wires in memory, then a change to the design and a reroute of one net. */
 #include "check.h"
 
-enum { WIRE_NUMBERS = 9, VIOLATION_NUMBERS = 9 };
+enum { WIRE_NUMBERS = 9, VIOLATION_NUMBERS = 10 };
 
 static void print_warning(void *user, int32_t level, const char *message) {
     (void)user;
@@ -53,10 +53,9 @@ static void print_violations(gln_routed_design routed) {
 
     CHECK(gln_get_routed_design_violations(routed, records, sizeof records / sizeof *records, &count));
     for (record = records; record < records + count; record += VIOLATION_NUMBERS) {
-        CHECK(gln_get_routed_design_layer_name(routed, (int32_t)record[4], (int32_t)record[5], layer,
-                                               sizeof layer, NULL));
-        CHECK(gln_get_rule_name((int32_t)record[6], rule, sizeof rule, NULL));
-        CHECK(gln_get_routed_design_net_name(routed, (size_t)record[7], net, sizeof net, NULL));
+        CHECK(gln_get_routed_design_layer_name(routed, (int32_t)record[4], layer, sizeof layer, NULL));
+        CHECK(gln_get_rule_name((int32_t)record[5], rule, sizeof rule, NULL));
+        CHECK(gln_get_net_name(routed.id, (size_t)record[6], net, sizeof net, NULL));
         printf("%s of %s on %s at (%ld, %ld)\n", rule, net, layer, (long)record[0], (long)record[1]);
     }
 }
@@ -74,7 +73,7 @@ int main(void) {
     CHECK(gln_route_design(placed, options, &routed));
     CHECK(gln_verify_routed_design(routed));
 
-    CHECK(gln_copy_routed_design(routed, &edited));
+    CHECK(gln_create_wired_design(routed, &edited));
     obstruct(edited, routed, net);
     CHECK(gln_check_design(edited, options, &checked));
     print_violations(checked);

@@ -151,7 +151,7 @@ int32_t gln_get_statistic_names(uint64_t id, char *buffer, size_t capacity, size
  *
  * Nets are numbered from 0 in the order in which they were added, and a result has the numbers of its problem.
  * But a channel's nets have the numbers in its rows, and net 0 of a printed circuit board is "", which stands for no
- * net. A board's routing numbers only the nets that its rules name, and route counts only those with a connection.
+ * net. A design's grid leaves some nets out and numbers the rest anew, so go from one to the other by name.
  */
 int32_t gln_get_net_name(uint64_t id, size_t net, char *buffer, size_t capacity, size_t *needed);
 
@@ -255,7 +255,8 @@ int32_t gln_set_capacity(gln_grid grid, int32_t x0, int32_t y0, int32_t x1, int3
 
 /**
  * Sets the capacities of the links in a window from an array, which is in the order of `gln_get_grid_usage`. Its
- * entries are not read where no link starts.
+ * entries are not read where no link starts. The capacities are whole afterwards; to keep fractions, use
+ * `gln_set_fractional_capacities`.
  */
 int32_t gln_set_capacities(gln_grid grid, int32_t x0, int32_t y0, int32_t x1, int32_t y1, int32_t layer,
                            int32_t axis, const uint32_t *capacities, size_t capacity_count);
@@ -266,6 +267,11 @@ int32_t gln_set_capacities(gln_grid grid, int32_t x0, int32_t y0, int32_t x1, in
  */
 int32_t gln_set_fractional_capacity(gln_grid grid, int32_t x0, int32_t y0, int32_t x1, int32_t y1,
                                     int32_t layer, int32_t axis, double capacity);
+
+/** As `gln_set_capacities`, for capacities of edges that need not be whole. */
+int32_t gln_set_fractional_capacities(gln_grid grid, int32_t x0, int32_t y0, int32_t x1, int32_t y1,
+                                      int32_t layer, int32_t axis, const double *capacities,
+                                      size_t capacity_count);
 
 /**
  * Gives the grid a score like that of the ISPD 2024 contest: `length` for each unit of wire, as
@@ -368,6 +374,15 @@ int32_t gln_get_grid_tile_boundaries(gln_grid grid, int32_t axis, int64_t *buffe
                                      size_t *needed);
 
 /**
+ * Reads what `gln_set_score_weights` sets: the weight of a unit of length, that of a via, and then the congestion
+ * weight of each layer. A grid without weights has none.
+ */
+int32_t gln_get_grid_score_weights(gln_grid grid, double *buffer, size_t capacity, size_t *needed);
+
+/** Reads what `gln_set_via_demands` sets, for each layer. A grid without score weights has none. */
+int32_t gln_get_grid_via_demands(gln_grid grid, double *buffer, size_t capacity, size_t *needed);
+
+/**
  * Reads how much is taken of each link in a window, which is chosen as for `gln_set_capacity`. There is a value for
  * each of the window's tiles that lie in the grid, row by row, and with GLN_ALL_LAYERS layer by layer. Where no link
  * starts, the value is 0.
@@ -375,9 +390,14 @@ int32_t gln_get_grid_tile_boundaries(gln_grid grid, int32_t axis, int64_t *buffe
 int32_t gln_get_grid_usage(gln_grid grid, int32_t x0, int32_t y0, int32_t x1, int32_t y1, int32_t layer,
                            int32_t axis, uint64_t *buffer, size_t capacity, size_t *needed);
 
-/** Reads the capacity of each link in a window, in the order of `gln_get_grid_usage`. */
+/** Reads the whole part of the capacity of each link in a window, in the order of `gln_get_grid_usage`. */
 int32_t gln_get_grid_capacities(gln_grid grid, int32_t x0, int32_t y0, int32_t x1, int32_t y1, int32_t layer,
                                 int32_t axis, uint32_t *buffer, size_t capacity, size_t *needed);
+
+/** Reads the capacity of each link in a window with its fraction, in the order of `gln_get_grid_usage`. */
+int32_t gln_get_grid_fractional_capacities(gln_grid grid, int32_t x0, int32_t y0, int32_t x1, int32_t y1,
+                                           int32_t layer, int32_t axis, double *buffer, size_t capacity,
+                                           size_t *needed);
 
 /** Reads the cost of each link in a window, in the order of `gln_get_grid_usage`. */
 int32_t gln_get_grid_costs(gln_grid grid, int32_t x0, int32_t y0, int32_t x1, int32_t y1, int32_t layer,
@@ -485,8 +505,8 @@ int32_t gln_draw_routing(gln_routing routing, const char *path);
 /**
  * As `gln_draw_routing`, for one layer or GLN_ALL_LAYERS, with the wires and pins of the named nets drawn over it.
  */
-int32_t gln_draw_routing_view(gln_routing routing, const char *path, int32_t layer, const char *const *nets,
-                              size_t net_count);
+int32_t gln_draw_routing_view(gln_routing routing, int32_t layer, const char *const *nets, size_t net_count,
+                              const char *path);
 
 /**
  * Checks, apart from the router, that each route is one tree that joins its net's pins and obeys its
@@ -510,7 +530,8 @@ int32_t gln_free_routing(gln_routing routing);
 /**
  * Reads a figure: "width", "height", "layers", "nets", "unrouted_nets", "out_of_bounds_nets", "length"
  * (in tiles), "vias", "wirelength" (those two added), "cost", "overflow", "max_overflow",
- * "overflowing_edges", "via_overflow", "peak", "peak_lower_bound" or "iterations".
+ * "overflowing_edges", "via_overflow", "peak", "peak_lower_bound" or "iterations"; or "score" if the grid has score
+ * weights.
  */
 int32_t gln_get_routing_statistic(gln_routing routing, const char *name, double *value);
 
@@ -554,6 +575,11 @@ int32_t gln_get_routing_overflows(gln_routing routing, int32_t *buffer, size_t c
 
 /** Reads the numbers of the nets that have no route. */
 int32_t gln_get_routing_unrouted_nets(gln_routing routing, size_t *buffer, size_t capacity, size_t *needed);
+
+/**
+ * Reads the numbers of the unrouted nets that `gln_verify_routing_leniently` excuses, since they have over 1,000 pins.
+ */
+int32_t gln_get_routing_excused_nets(gln_routing routing, size_t *buffer, size_t capacity, size_t *needed);
 
 /** Reads the numbers of the routed nets whose length is outside their bounds. */
 int32_t gln_get_routing_out_of_bounds_nets(gln_routing routing, size_t *buffer, size_t capacity,
@@ -862,8 +888,8 @@ int32_t gln_get_design_skipped_nets(gln_design design, gln_options options, char
 
 /**
  * Makes an ordinary grid of a design, by the options "layers", "clock-layers", "derate", "gcell",
- * "via-cost" and "max-fanout". Its tiles are the gcells and its capacities count tracks. Nets of under two
- * pins are left out.
+ * "via-cost" and "max-fanout". Its tiles are the gcells and its capacities count tracks. Supply nets, skipped nets and
+ * nets of under two pins are left out, so the grid's net numbers are not the design's.
  */
 int32_t gln_create_design_grid(gln_design design, gln_options options, gln_grid *grid);
 
@@ -876,111 +902,6 @@ int32_t gln_get_routing_guides(gln_routing routing, const char *net, int64_t *bu
 
 /** Saves the guides of all the routed nets in the ISPD 2018 format, which detailed routers read. */
 int32_t gln_save_routing_guides(gln_routing routing, const char *path);
-
-/** Where a call takes cut layers too, the one above routing layer n is GLN_FIRST_CUT_LAYER + n. */
-#define GLN_FIRST_CUT_LAYER 100
-
-/** In place of a spacing: what the layer's rules call for. */
-#define GLN_SPACING_BY_RULES -1
-
-/**
- * Sets the database units to a micron, which are 1000 at first, and the manufacturing grid in those units.
- * Call it before giving any area or thickness.
- */
-int32_t gln_set_design_units(gln_design design, int64_t units_per_micron, int64_t manufacturing_grid);
-
-/** Gives the cut layer above a routing layer its name, the side of a cut, and the spacing between cuts. */
-int32_t gln_set_design_cut_layer(gln_design design, int32_t below, const char *name, int64_t width,
-                                 int64_t spacing);
-
-/**
- * Adds a design rule to a routing or a cut layer: "spacing", "end-of-line", "min-area", "adjacent-cuts",
- * "antenna-diff-side-area-ratio" and so on. docs/layout-database.md lists the rules and their values.
- */
-int32_t gln_add_design_rule(gln_design design, int32_t layer, const char *rule, const double *values,
-                            size_t value_count);
-
-/** Adds tracks that run against the layer's direction, on which a detailed router may jog. */
-int32_t gln_add_design_wrong_way_tracks(gln_design design, int32_t layer, int64_t start, int64_t count,
-                                        int64_t step);
-
-/**
- * Defines a via by its shapes about its origin: metal on two neighbouring layers, and the cuts between them.
- */
-int32_t gln_add_design_via(gln_design design, const char *name, const int64_t *shapes, size_t shape_count,
-                           int32_t is_default);
-
-/**
- * Defines a kind of cell, with the lower left corner of its outline at the origin, and its obstructions on
- * routing and cut layers.
- */
-int32_t gln_add_design_master(gln_design design, const char *name, int64_t width, int64_t height,
-                              const int64_t *obstructions, size_t obstruction_count);
-
-/**
- * Adds obstructions to a master that has no instance yet. Other metal keeps `spacing` from them or, with
- * GLN_SPACING_BY_RULES, what the layer's rules call for at their width.
- */
-int32_t gln_add_design_master_obstructions(gln_design design, const char *master, const int64_t *shapes,
-                                           size_t shape_count, int64_t spacing);
-
-/**
- * Adds a pin to a master that has no instance yet. The areas, of the gates and of the diffusion that the pin
- * reaches, are in square database units.
- */
-int32_t gln_add_design_master_pin(gln_design design, const char *master, const char *name,
-                                  const int64_t *shapes, size_t shape_count, double gate_area,
-                                  double diffusion_area);
-
-/**
- * Places a cell as DEF does: it is turned to "N", "S", "E", "W", "FN", "FS", "FE" or "FW", and the lower left
- * corner of its outline is then put at x, y.
- */
-int32_t gln_add_design_instance(gln_design design, const char *name, const char *master, int64_t x, int64_t y,
-                                const char *orientation);
-
-/**
- * Adds a pin of an instance to a net, which `gln_add_design_net` has made with its ports or with no pins.
- */
-int32_t gln_connect_design_pin(gln_design design, const char *net, const char *instance, const char *pin);
-
-/**
- * Sets the areas, in square database units, of the gates and of the diffusion that one of a net's pins reaches.
- * The pins count from 0, in the order in which they were added.
- */
-int32_t gln_set_design_pin_areas(gln_design design, const char *net, size_t pin, double gate_area,
-                                 double diffusion_area);
-
-/** Sets the name by which marker files refer to the design's top cell. */
-int32_t gln_set_design_name(gln_design design, const char *name);
-
-/** Makes a net a supply, which is never routed but owns its pins and its special wiring. */
-int32_t gln_set_design_net_supply(gln_design design, const char *net);
-
-/** Adds a via to those that a net's non-default rule prefers. */
-int32_t gln_add_design_net_rule_via(gln_design design, const char *net, const char *via);
-
-/**
- * Adds shapes on routing or cut layers, of the kind "obstruction", "fill", "pin", "special", "fixed" or "routed".
- * `net` owns them, and may be NULL or "" for all but the last two kinds. Other metal keeps `spacing` from them,
- * which may be GLN_SPACING_BY_RULES.
- */
-int32_t gln_add_design_shapes(gln_design design, const char *kind, const char *net, const int64_t *shapes,
-                              size_t shape_count, int64_t spacing);
-
-/**
- * Adds "fixed" or "routed" wires of one width, which reach `extension` beyond both ends. Each is six numbers, as
- * for `gln_add_design_net_wires`, and stays on its layer.
- */
-int32_t gln_add_design_segments(gln_design design, const char *kind, const char *net, const int64_t *wires,
-                                size_t wire_count, int64_t width, int64_t extension);
-
-/**
- * Places a via, as "special", "fixed" or "routed" wiring, at each x and y of `places`. `net` is as for
- * `gln_add_design_shapes`, and `orientation` as for an instance.
- */
-int32_t gln_place_design_vias(gln_design design, const char *kind, const char *net, const char *via,
-                              const int64_t *places, size_t place_count, const char *orientation);
 
 /** More nets want to pass than the layer has tracks. */
 #define GLN_CAUSE_DEMAND 0
@@ -1045,19 +966,183 @@ int32_t gln_get_design_congestion_report(gln_design design, gln_routing routing,
 int32_t gln_save_design_congestion(gln_design design, gln_routing routing, const char *path,
                                    gln_options options);
 
+/* ==== A design's whole technology and layout, from your own database ==================================== */
+
+/** Where a call takes or gives cut layers too, the one above routing layer n is GLN_FIRST_CUT_LAYER + n. */
+#define GLN_FIRST_CUT_LAYER 100
+
+/**
+ * Sets the database units to a micron, which are 1000 at first, and the manufacturing grid in those units.
+ * Call it before giving any area or thickness.
+ */
+int32_t gln_set_design_units(gln_design design, int64_t units_per_micron, int64_t manufacturing_grid);
+
+/**
+ * Gives a cut layer, which is numbered from GLN_FIRST_CUT_LAYER, its name, the side of a cut, and the spacing between
+ * cuts.
+ */
+int32_t gln_set_design_cut_layer(gln_design design, int32_t layer, const char *name, int64_t width,
+                                 int64_t spacing);
+
+/**
+ * Adds a design rule to a routing or a cut layer: "spacing", "end-of-line", "min-area", "adjacent-cuts",
+ * "antenna-diff-side-area-ratio" and so on. docs/layout-database.md lists the rules and their values.
+ */
+int32_t gln_add_design_rule(gln_design design, int32_t layer, const char *rule, const double *values,
+                            size_t value_count);
+
+/** Adds tracks that run against the layer's direction, on which a detailed router may jog. */
+int32_t gln_add_design_wrong_way_tracks(gln_design design, int32_t layer, int64_t start, int64_t count,
+                                        int64_t step);
+
+/**
+ * Defines a via by its shapes about its origin: metal on two neighbouring layers, and the cuts between them.
+ */
+int32_t gln_add_design_via(gln_design design, const char *name, const int64_t *shapes, size_t shape_count,
+                           int32_t is_default);
+
+/**
+ * Defines a rule that generates vias on a cut layer: the size of a cut, the distance between the centres of two, and
+ * how far the metal below, and that above, reaches beyond the cuts in x and in y.
+ */
+int32_t gln_add_design_via_rule(gln_design design, const char *name, int32_t layer, int64_t cut_width,
+                                int64_t cut_height, int64_t x_pitch, int64_t y_pitch, int64_t x_below,
+                                int64_t y_below, int64_t x_above, int64_t y_above);
+
+/** Defines a via by a via rule, with `columns` by `rows` cuts that are centred on its origin. */
+int32_t gln_add_design_generated_via(gln_design design, const char *name, const char *via_rule,
+                                     uint32_t columns, uint32_t rows, int32_t is_default);
+
+/**
+ * Defines a kind of cell, with the lower left corner of its outline at the origin, and its obstructions on
+ * routing and cut layers.
+ */
+int32_t gln_add_design_master(gln_design design, const char *name, int64_t width, int64_t height,
+                              const int64_t *obstructions, size_t obstruction_count);
+
+/**
+ * Adds obstructions to a master that has no instance yet. `spacing` and `design_rule_width` are as for
+ * `gln_add_design_shapes`.
+ */
+int32_t gln_add_design_master_obstructions(gln_design design, const char *master, const int64_t *shapes,
+                                           size_t shape_count, int64_t spacing, int64_t design_rule_width);
+
+/**
+ * Adds a pin to a master that has no instance yet. The areas, of the gates and of the diffusion that the pin
+ * reaches, are in square database units.
+ */
+int32_t gln_add_design_master_pin(gln_design design, const char *master, const char *name,
+                                  const int64_t *shapes, size_t shape_count, double gate_area,
+                                  double diffusion_area);
+
+/**
+ * Places a cell as DEF does: it is turned to one of the GLN_ORIENTATION_ constants, and the lower left corner of
+ * its outline is then put at x, y.
+ */
+int32_t gln_add_design_instance(gln_design design, const char *name, const char *master, int64_t x, int64_t y,
+                                int32_t orientation);
+
+/**
+ * Adds a pin of an instance to a net, which `gln_add_design_net` has made with its ports or with no pins.
+ */
+int32_t gln_connect_design_pin(gln_design design, const char *net, const char *instance, const char *pin);
+
+/**
+ * Sets the areas, in square database units, of the gates and of the diffusion that one of a net's pins reaches.
+ * The pins count from 0, in the order in which they were added.
+ */
+int32_t gln_set_design_pin_areas(gln_design design, const char *net, size_t pin, double gate_area,
+                                 double diffusion_area);
+
+/** Sets the name by which marker files refer to the design's top cell. */
+int32_t gln_set_design_name(gln_design design, const char *name);
+
+/** Makes a net a supply, which is never routed but owns its pins and its special wiring. */
+int32_t gln_mark_design_net_supply(gln_design design, const char *net);
+
+/** Adds a via to those that a net's non-default rule prefers. */
+int32_t gln_add_design_net_rule_via(gln_design design, const char *net, const char *via);
+
+/** In place of a spacing: what the layer's rules call for. */
+#define GLN_SPACING_BY_RULES -1
+
+/** A blockage, or the inside of a cell. */
+#define GLN_METAL_OBSTRUCTION 0
+
+/** Metal fill. */
+#define GLN_METAL_FILL 1
+
+/** A pin that no wire needs to reach. */
+#define GLN_METAL_PIN 2
+
+/** Special wiring. A signal net that owns some must reach it. */
+#define GLN_METAL_SPECIAL 3
+
+/** A net's regular wiring that always stays. */
+#define GLN_METAL_FIXED 4
+
+/** A net's regular wiring that can be removed. */
+#define GLN_METAL_ROUTED 5
+
+/** DEF's orientation N: as drawn. */
+#define GLN_ORIENTATION_N 0
+
+/** DEF's orientation W: turned counter-clockwise by 90 degrees. */
+#define GLN_ORIENTATION_W 1
+
+/** DEF's orientation S: turned by 180 degrees. */
+#define GLN_ORIENTATION_S 2
+
+/** DEF's orientation E: turned clockwise by 90 degrees. */
+#define GLN_ORIENTATION_E 3
+
+/** DEF's orientation FN: mirrored from left to right. */
+#define GLN_ORIENTATION_FN 4
+
+/** DEF's orientation FW: turned as for W, and then mirrored from left to right. */
+#define GLN_ORIENTATION_FW 5
+
+/** DEF's orientation FS: mirrored from top to bottom. */
+#define GLN_ORIENTATION_FS 6
+
+/** DEF's orientation FE: turned as for E, and then mirrored from left to right. */
+#define GLN_ORIENTATION_FE 7
+
+/**
+ * Adds shapes on routing or cut layers. `kind` is a GLN_METAL_ constant. `net` owns them, and may be NULL or "" unless
+ * they are GLN_METAL_FIXED or GLN_METAL_ROUTED. Other metal keeps `spacing` from them or, with GLN_SPACING_BY_RULES,
+ * what the layer's rules call for at `design_rule_width`. If that is 0, their own width counts.
+ */
+int32_t gln_add_design_shapes(gln_design design, const char *net, int32_t kind, const int64_t *shapes,
+                              size_t shape_count, int64_t spacing, int64_t design_rule_width);
+
+/**
+ * Adds GLN_METAL_FIXED or GLN_METAL_ROUTED wires of one width, which reach `extension` beyond both ends. Each is six
+ * numbers, as for `gln_add_design_net_wires`, and stays on its layer.
+ */
+int32_t gln_add_design_segments(gln_design design, const char *net, int32_t kind, const int64_t *wires,
+                                size_t wire_count, int64_t width, int64_t extension);
+
+/**
+ * Places a via, as GLN_METAL_SPECIAL, GLN_METAL_FIXED or GLN_METAL_ROUTED wiring, at each x and y of `places`. `net`
+ * is as for `gln_add_design_shapes`, and `orientation` as for an instance.
+ */
+int32_t gln_place_design_vias(gln_design design, const char *net, int32_t kind, const char *via,
+                              const int64_t *places, size_t place_count, int32_t orientation);
+
 /* ==== Detailed routing and design-rule checking ========================================================= */
 
 /**
- * A design with its wires, and the checker's verdict on them. Lengths are database units. Nets are numbered from
- * 0 in the design's order, and routing layers from 0 at the lowest.
+ * A design with its wires, and the checker's verdict on them. Lengths are database units. Nets and layers have
+ * the design's numbers.
  */
 typedef struct { uint64_t id; } gln_routed_design;
 
 /**
- * Reads another router's guides, in the ISPD 2018 format, for detailed routing to follow. They replace all earlier
- * ones. Guides of unknown nets are left out, with a warning to the log.
+ * Gives a design another router's guides, from a file in the ISPD 2018 format, for detailed routing to follow. They
+ * replace all earlier ones. Guides of unknown nets are left out, with a warning to the log.
  */
-int32_t gln_load_design_guides(gln_design design, const char *path, gln_options options);
+int32_t gln_import_design_guides(gln_design design, const char *path, gln_options options);
 
 /**
  * Gives a net the guide that detailed routing is to follow, as shapes. A net without one follows Gridlane's
@@ -1091,8 +1176,8 @@ int32_t gln_check_design(gln_design design, gln_options options, gln_routed_desi
 /** Frees a routed design. */
 int32_t gln_free_routed_design(gln_routed_design routed);
 
-/** Makes a design that has all the wiring, to be changed and routed again. */
-int32_t gln_copy_routed_design(gln_routed_design routed, gln_design *design);
+/** Makes a new design that has all the wiring, to be changed and routed again. */
+int32_t gln_create_wired_design(gln_routed_design routed, gln_design *design);
 
 /**
  * Gives GLN_VIOLATION, with the first one as the error's text, unless there is no violation and no net over an
@@ -1101,7 +1186,7 @@ int32_t gln_copy_routed_design(gln_routed_design routed, gln_design *design);
 int32_t gln_verify_routed_design(gln_routed_design routed);
 
 /**
- * Reads "nets", "wirelength", "microns", "vias", "violations", "shorts", "unrouted_nets", "skipped_nets",
+ * Reads "nets", "length", "microns", "vias", "violations", "shorts", "unrouted_nets", "skipped_nets",
  * "antenna_nets", "inaccessible_pins", "unchecked_rules" or "passes".
  */
 int32_t gln_get_routed_design_statistic(gln_routed_design routed, const char *name, double *value);
@@ -1115,7 +1200,7 @@ int32_t gln_get_routed_design_wires(gln_routed_design routed, const char *net, i
 
 /**
  * Reads the vias of a net, or of all nets if `net` is "". Each is six numbers: x, y, the layer below it, the number
- * of its definition, its orientation (0 to 7 for N, W, S, E, FN, FW, FS, FE) and its net.
+ * of its definition, its GLN_ORIENTATION_ constant and its net.
  */
 int32_t gln_get_routed_design_vias(gln_routed_design routed, const char *net, int64_t *buffer,
                                    size_t capacity, size_t *needed);
@@ -1128,24 +1213,25 @@ int32_t gln_get_routed_design_patches(gln_routed_design routed, const char *net,
                                       size_t capacity, size_t *needed);
 
 /**
- * Reads the violations, and after them those of antenna ratios. Each is nine numbers: x0, y0, x1, y1 of its place,
- * its layer, 1 if it is on the cut layer above that one or else 0, its GLN_RULE_ constant, the net whose
- * wiring is at fault, and the second net concerned or -1.
+ * Reads the violations, and after them those of antenna ratios. Each is ten numbers: x0, y0, x1, y1 of its place, its
+ * routing or cut layer, its GLN_RULE_ constant, the net whose wiring is at fault, and the second net concerned. If the
+ * other metal is of no regular net, the last two are its GLN_METAL_ constant and its special net. Each of the last
+ * three is -1 where there is none.
  */
 int32_t gln_get_routed_design_violations(gln_routed_design routed, int64_t *buffer, size_t capacity,
                                          size_t *needed);
 
-/** Reads the name of the net with that number. */
-int32_t gln_get_routed_design_net_name(gln_routed_design routed, size_t net, char *buffer, size_t capacity,
-                                       size_t *needed);
+/** Reads the name of the special net with that number, as a violation gives it. */
+int32_t gln_get_routed_design_special_net_name(gln_routed_design routed, size_t special_net, char *buffer,
+                                               size_t capacity, size_t *needed);
 
 /** Reads the name of the via definition with that number. */
 int32_t gln_get_routed_design_via_name(gln_routed_design routed, size_t via, char *buffer, size_t capacity,
                                        size_t *needed);
 
-/** Reads the name of a routing layer or, if `is_cut` is not 0, of the cut layer above it. */
-int32_t gln_get_routed_design_layer_name(gln_routed_design routed, int32_t layer, int32_t is_cut,
-                                         char *buffer, size_t capacity, size_t *needed);
+/** Reads the name of a routing or a cut layer. */
+int32_t gln_get_routed_design_layer_name(gln_routed_design routed, int32_t layer, char *buffer,
+                                         size_t capacity, size_t *needed);
 
 /** Reads the numbers of the nets that were to be connected and are not. */
 int32_t gln_get_routed_design_unrouted_nets(gln_routed_design routed, size_t *buffer, size_t capacity,
@@ -1899,8 +1985,20 @@ int32_t gln_add_pcb_hole(gln_pcb pcb, double x0, double y0, double x1, double y1
 int32_t gln_add_pcb_keepout(gln_pcb pcb, const char *layer, const double *corners, size_t corner_count,
                             int32_t tracks, int32_t vias);
 
+/**
+ * Adds a copper pour within a polygon. Pours yield to tracks, but the router tries not to cut a pad off from one. It
+ * keeps `clearance` from other nets, and leaves no copper narrower than `min_width`. Of two that overlap, that of
+ * higher `priority` is filled. It joins its net's tracks and vias, and its pads too unless `joins_pads` is 0.
+ */
+int32_t gln_add_pcb_pour(gln_pcb pcb, const char *net, const char *layer, const double *corners,
+                         size_t corner_count, double clearance, double min_width, int32_t priority,
+                         int32_t joins_pads);
+
 /** Adds the polygon of the board's edge, or of a cut-out. */
 int32_t gln_add_pcb_outline(gln_pcb pcb, const double *corners, size_t corner_count);
+
+/** Reads the name of the copper layer with that number. They count from 0 at the front. */
+int32_t gln_get_pcb_layer_name(gln_pcb pcb, int32_t layer, char *buffer, size_t capacity, size_t *needed);
 
 /**
  * Reads the tracks of a net, nine numbers each: the layer from 0; the width; x and y of its start, of a point
@@ -1939,48 +2037,50 @@ int32_t gln_free_pcb_rules(gln_pcb_rules rules);
  * Adds a group of nets that must be within `tolerance` of the net `strobe`; or, if that is "", of `target`; or, if
  * that is 0 too, of their longest. `metric` is a GLN_BY_ constant. A net may be in several groups.
  */
-int32_t gln_add_pcb_group(gln_pcb_rules rules, const char *name, const char *const *nets, size_t net_count,
-                          int32_t metric, double tolerance, const char *strobe, double target);
+int32_t gln_add_pcb_rules_group(gln_pcb_rules rules, const char *name, const char *const *nets,
+                                size_t net_count, int32_t metric, double tolerance, const char *strobe,
+                                double target);
 
 /** Adds a differential pair, whose nets run side by side and differ by at most `skew`. */
-int32_t gln_add_pcb_pair(gln_pcb_rules rules, const char *one, const char *other, int32_t metric, double skew);
+int32_t gln_add_pcb_rules_pair(gln_pcb_rules rules, const char *one, const char *other, int32_t metric,
+                               double skew);
 
 /**
  * Has `nets` measured from one part or pad, such as "U1" or "U1.A3", to another, through a series resistor if need
  * be. Otherwise a net is measured between the two pads that are furthest apart along it.
  */
-int32_t gln_set_pcb_ends(gln_pcb_rules rules, const char *nets, const char *from, const char *to);
+int32_t gln_set_pcb_rules_ends(gln_pcb_rules rules, const char *nets, const char *from, const char *to);
 
 /** Sets the layers for new connections. With none, they are all but the power planes. */
-int32_t gln_set_pcb_routing_layers(gln_pcb_rules rules, const char *const *layers, size_t layer_count);
+int32_t gln_set_pcb_rules_routing_layers(gln_pcb_rules rules, const char *const *layers, size_t layer_count);
 
 /** Sets the width of new connections, in place of the net class's. */
-int32_t gln_set_pcb_track_width(gln_pcb_rules rules, double width);
+int32_t gln_set_pcb_rules_track_width(gln_pcb_rules rules, double width);
 
 /** Sets the size of new vias, in place of the net class's. */
-int32_t gln_set_pcb_via_size(gln_pcb_rules rules, double diameter, double drill);
+int32_t gln_set_pcb_rules_via_size(gln_pcb_rules rules, double diameter, double drill);
 
 /** Sets the gap between the tracks of a pair, in place of the net class's. */
-int32_t gln_set_pcb_pair_gap(gln_pcb_rules rules, double gap);
+int32_t gln_set_pcb_rules_pair_gap(gln_pcb_rules rules, double gap);
 
 /** Leaves the heights of vias out of lengths and delays if `counts` is 0. */
-int32_t gln_set_pcb_via_length(gln_pcb_rules rules, int32_t counts);
+int32_t gln_set_pcb_rules_via_length(gln_pcb_rules rules, int32_t counts);
 
 /* ==== Printed circuit boards: routing one, and the result =============================================== */
 
 /** The net meets its rules. */
-#define GLN_NET_OK 0
+#define GLN_PCB_NET_OK 0
 
 /** The net is too short for a group or for its pair. */
-#define GLN_NET_TOO_SHORT 1
+#define GLN_PCB_NET_TOO_SHORT 1
 
 /** The net is too long for a strobe or a target. */
-#define GLN_NET_TOO_LONG 2
+#define GLN_PCB_NET_TOO_LONG 2
 
 /** The net's pads are not all connected. */
-#define GLN_NET_OPEN 3
+#define GLN_PCB_NET_OPEN 3
 
-/** The changed board, and a verdict on each net. Nets are numbered from 0 as the rules first name them. */
+/** The changed board, and a verdict on each net that the rules name. Nets have the board's numbers. */
 typedef struct { uint64_t id; } gln_pcb_routing;
 
 /**
@@ -1995,7 +2095,7 @@ int32_t gln_measure_pcb(gln_pcb pcb, gln_pcb_rules rules, gln_options options, g
 /** Frees a routed board. */
 int32_t gln_free_pcb_routing(gln_pcb_routing routing);
 
-/** Makes a copy of the changed board, to save or to read tracks and vias from. You own it. */
+/** Makes a copy of the changed board, to save or to read tracks and vias from. */
 int32_t gln_create_routed_pcb(gln_pcb_routing routing, gln_pcb *pcb);
 
 /**
@@ -2004,8 +2104,11 @@ int32_t gln_create_routed_pcb(gln_pcb_routing routing, gln_pcb *pcb);
  */
 int32_t gln_get_pcb_routing_statistic(gln_pcb_routing routing, const char *name, double *value);
 
+/** Reads the numbers of the nets that have a verdict, in the order in which the rules first name them. */
+int32_t gln_get_pcb_routing_nets(gln_pcb_routing routing, size_t *buffer, size_t capacity, size_t *needed);
+
 /**
- * Reads the verdict on net number `net`: a GLN_NET_ constant, its length from pad to pad, and the millimetres by
+ * Reads the verdict on net number `net`: a GLN_PCB_NET_ constant, its length from pad to pad, and the millimetres by
  * which it is too short or too long. Any output may be NULL.
  */
 int32_t gln_get_pcb_routing_verdict(gln_pcb_routing routing, size_t net, int32_t *status, double *length,
@@ -2013,10 +2116,6 @@ int32_t gln_get_pcb_routing_verdict(gln_pcb_routing routing, size_t net, int32_t
 
 /** Reads the delay of net number `net`, in picoseconds. */
 int32_t gln_get_pcb_routing_delay(gln_pcb_routing routing, size_t net, double *delay);
-
-/** Reads the name of net number `net`. */
-int32_t gln_get_pcb_routing_net_name(gln_pcb_routing routing, size_t net, char *buffer, size_t capacity,
-                                     size_t *needed);
 
 /** Reads which rule net number `net` breaks, by how much, and what is in its way; "" if it breaks none. */
 int32_t gln_get_pcb_routing_reason(gln_pcb_routing routing, size_t net, char *buffer, size_t capacity,

@@ -65,6 +65,8 @@ class Table:
         self.text = re.sub(r'"\s+"', "", re.sub(r"/\*.*?\*/", "", read("tcl/commands.def"), flags=re.DOTALL))
         self.kinds = {kind: traits.split() for kind, traits in self.rows(r'KIND\((\w+), "(.*?)"\)')}
         self.records = {name: fields.split() for name, fields in self.rows(r'RECORD\((\w+),\s+"(.*?)"\)')}
+        #: Regular expressions for what means nothing in Python.
+        self.c_phrases, self.c_sentences = self.rows(r'ONLY_IN_C\("(.*?)", "(.*?)"\)')[0]
         self.words: dict[str, dict[str, str]] = {}
         for type_name, word, constant in self.rows(r"WORD\((\w+), (\w+), (\w+)\)"):
             self.words.setdefault(type_name, {})[word] = constant

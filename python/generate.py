@@ -25,8 +25,7 @@ TABLE, HEADER, OPTIONS = Table(), Header(), option_types()
 
 #: The C type of each element of the table that is a number. Those that have words alone are `int32_t` too.
 C_TYPES = {"amount": "uint32_t", "long": "int64_t", "index": "size_t", "real": "double"}
-#: Sentences of the header's comments that mean nothing in Python.
-ONLY_IN_C = re.compile(r"NULL|NUL\b|`id`|offsets|`needed`|You own|Free it")
+ONLY_IN_C = re.compile(TABLE.c_sentences)
 DOCSTRING_WIDTH = 100
 SHAPES = {
     "list": "holds rows",
@@ -77,9 +76,6 @@ def place_of(command: Command) -> tuple[str, str]:
     kind = made if name.startswith("load_") and made in TABLE.kinds else first if first in TABLE.kinds else ""
     if kind and f"_{kind}_" in f"{name}_":
         name = f"{name}_".replace(f"_{kind}_", "_", 1)[:-1]
-    elif kind.split("_")[0] in TABLE.kinds:
-        # The calls of pcb_rules are named after the pcb.
-        name = name.replace(f"_{kind.split('_')[0]}_", "_", 1)
     return kind, name.removeprefix("get_")
 
 
@@ -96,10 +92,8 @@ NAMES.update(GLN_INVALID_ARGUMENT="InvalidArgumentError")
 
 def docstring(comment: str, notes: list[str], indent: str) -> str:
     """A comment of the header in Python's words, with further paragraphs."""
-    comment = re.sub(r"`\w+_count`\s|NULL or |; `offsets`[^.]*", "", comment)
-    comment = re.sub(
-        r"GLN_(WIRE|NET)_ constant", "status", comment.replace("HUGE_VAL, of <math.h>,", "infinite")
-    )
+    comment = re.sub(TABLE.c_phrases, "", comment).replace("HUGE_VAL", "infinite")
+    comment = re.sub(r"GLN_(WIRE|PCB_NET)_ constant", "status", comment)
     comment = re.sub(r"\b([Gg])ives?(?=\sGLN_(VIOLATION|NO_SOLUTION|INVALID))", raises, comment)
     comment = re.sub(r"\b(gln|GLN)_(\w+)", lambda name: NAMES.get(name[0], name[2]), comment)
     if "option" in comment.lower():

@@ -22,6 +22,7 @@ static const Integer integers[] = {
     {"corner", INT32, "an integer"},
     {"layer", INT32, "an integer"},
     {"vias", INT32, "an integer"},
+    {"orientation", INT32, "an integer"},
     /* Any other type that has words, and no numbers beside them. */
     {NULL, 4, 1, 0, NULL},
 };

@@ -23,10 +23,10 @@ proc read_file {path} {
 # Leaves out what only C has, such as counts and null pointers.
 proc in_tcls_words {comment words} {
     set text [regsub -all {\s+} [regsub -all -line {^ \*} [string map {"\n *\n * - " " @@- " "\n * - " " @- " "\n *\n" " @@\n"} $comment] ""] " "]
-    set text [regsub -all {`\w+_count` |NULL or |; `offsets`[^.]*|, of <math.h>,} $text ""]
+    set text [regsub -all $::c_phrases $text ""]
     set kept {}
     foreach sentence [split [regsub -all {\. } [string trim $text] ".\n"] \n] {
-        if {![regexp {NULL|NUL\M|`id`|offsets|`needed`|You own|Free it} $sentence]} {
+        if {![regexp $::c_sentences $sentence]} {
             lappend kept $sentence
         }
     }
@@ -57,6 +57,7 @@ lassign [list [read_file [lindex $argv 0]] [read_file [lindex $argv 1]]] header 
 foreach {- comment call} [regexp -all -inline {/\*\*((?:[^*]|\*(?!/))*)\*/\nint32_t gln_(\w+)\(} $header] {
     set comments($call) $comment
 }
+regexp -line {^ONLY_IN_C\("(.*)", "(.*)"\)} $table - c_phrases c_sentences
 set words {}
 foreach {- word constant} [regexp -all -inline -line {^WORD\(\w+, (\w+), (\w+)\)} $table] {
     lappend words $constant $word

@@ -2,6 +2,7 @@
 #ifndef KIND
 #define KIND(name, traits)
 #endif
+#define ONLY_IN_C(phrases, sentences)
 #ifndef WORD
 #define WORD(type, word, constant)
 #endif
@@ -16,6 +17,7 @@
 #include "commands.def"
 
 #undef KIND
+#undef ONLY_IN_C
 #undef WORD
 #undef RECORD
 #undef SPECIAL

@@ -13,6 +13,6 @@ gridlane::save_routed_design $routed mac.routed.def
 
 foreach wire [gridlane::get_routed_design_wires $routed clk] {
     lassign $wire x0 y0 x1 y1 layer
-    puts "clk: ($x0, $y0) to ($x1, $y1) on [gridlane::get_routed_design_layer_name $routed $layer 0]"
+    puts "clk: ($x0, $y0) to ($x1, $y1) on [gridlane::get_routed_design_layer_name $routed $layer]"
 }
 gridlane::free $routed $design

@@ -37,7 +37,7 @@ fn inspect(routed: &RoutedDesign, lefs: &[Source], options: &Options) {
     roxmltree::Document::parse(written(|out| routed.write_markers(out)).text()).unwrap();
     let design = Design::read(&written(|out| routed.write_def(out)), lefs, options).unwrap();
     let Some(read_back) = accepted(design.check(options)) else { return };
-    for name in ["wirelength", "vias", "shorts", "antenna_nets"] {
+    for name in ["length", "vias", "shorts", "antenna_nets"] {
         assert_eq!(
             read_back.statistics().get(name).unwrap(),
             routed.statistics().get(name).unwrap(),

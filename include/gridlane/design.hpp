@@ -90,8 +90,8 @@ public:
         detail::call(gln_add_design_net_wires, *this, net, wires, wires.size());
     }
 
-    void load_guides(const std::string &path, const Options &options = Options()) {
-        detail::call(gln_load_design_guides, *this, path, options);
+    void import_guides(const std::string &path, const Options &options = Options()) {
+        detail::call(gln_import_design_guides, *this, path, options);
     }
     void set_net_guide(const std::string &net, const std::vector<Shape> &shapes) {
         detail::call(gln_set_design_net_guide, *this, net, shapes, shapes.size());
@@ -102,8 +102,8 @@ public:
     void set_units(int64_t units_per_micron, int64_t manufacturing_grid = 1) {
         detail::call(gln_set_design_units, *this, units_per_micron, manufacturing_grid);
     }
-    void set_cut_layer(int32_t below, const std::string &name, int64_t width, int64_t spacing) {
-        detail::call(gln_set_design_cut_layer, *this, below, name, width, spacing);
+    void set_cut_layer(int32_t cut_layer, const std::string &name, int64_t width, int64_t spacing) {
+        detail::call(gln_set_design_cut_layer, *this, cut_layer, name, width, spacing);
     }
     void add_rule(int32_t on_layer, const std::string &rule, const std::vector<double> &values) {
         detail::call(gln_add_design_rule, *this, on_layer, rule, values, values.size());
@@ -114,13 +114,24 @@ public:
     void add_via(const std::string &name, const std::vector<Shape> &shapes, bool is_default = true) {
         detail::call(gln_add_design_via, *this, name, shapes, shapes.size(), is_default);
     }
+    /// Each pair is in x and in y. `below` and `above` say how far the metal reaches beyond the cuts.
+    void add_via_rule(const std::string &name, int32_t cut_layer, Corner cut_size, Corner cut_pitch, Corner below,
+                      Corner above) {
+        detail::call(gln_add_design_via_rule, *this, name, cut_layer, cut_size.x, cut_size.y, cut_pitch.x,
+                     cut_pitch.y, below.x, below.y, above.x, above.y);
+    }
+    void add_generated_via(const std::string &name, const std::string &via_rule, uint32_t columns, uint32_t rows,
+                           bool is_default = true) {
+        detail::call(gln_add_design_generated_via, *this, name, via_rule, columns, rows, is_default);
+    }
     void add_master(const std::string &name, int64_t width, int64_t height,
                     const std::vector<Shape> &obstructions) {
         detail::call(gln_add_design_master, *this, name, width, height, obstructions, obstructions.size());
     }
     void add_master_obstructions(const std::string &master, const std::vector<Shape> &shapes,
-                                 int64_t spacing = GLN_SPACING_BY_RULES) {
-        detail::call(gln_add_design_master_obstructions, *this, master, shapes, shapes.size(), spacing);
+                                 int64_t spacing = GLN_SPACING_BY_RULES, int64_t design_rule_width = 0) {
+        detail::call(gln_add_design_master_obstructions, *this, master, shapes, shapes.size(), spacing,
+                     design_rule_width);
     }
     void add_master_pin(const std::string &master, const std::string &name, const std::vector<Shape> &shapes,
                         double gate_area = 0, double diffusion_area = 0) {
@@ -128,7 +139,7 @@ public:
                      diffusion_area);
     }
     void add_instance(const std::string &name, const std::string &master, Corner at,
-                      const std::string &orientation = "N") {
+                      int32_t orientation = GLN_ORIENTATION_N) {
         detail::call(gln_add_design_instance, *this, name, master, at.x, at.y, orientation);
     }
     void connect_pin(const std::string &net, const std::string &instance, const std::string &pin) {
@@ -137,22 +148,22 @@ public:
     void set_pin_areas(const std::string &net, size_t pin, double gate_area, double diffusion_area) {
         detail::call(gln_set_design_pin_areas, *this, net, pin, gate_area, diffusion_area);
     }
-    void set_net_supply(const std::string &net) { detail::call(gln_set_design_net_supply, *this, net); }
+    void mark_net_supply(const std::string &net) { detail::call(gln_mark_design_net_supply, *this, net); }
     void add_net_rule_via(const std::string &net, const std::string &via) {
         detail::call(gln_add_design_net_rule_via, *this, net, via);
     }
-    /// `net` is "" for shapes that no net owns.
-    void add_shapes(const std::string &kind, const std::string &net, const std::vector<Shape> &shapes,
-                    int64_t spacing = GLN_SPACING_BY_RULES) {
-        detail::call(gln_add_design_shapes, *this, kind, net, shapes, shapes.size(), spacing);
+    /// `net` is "" for shapes that no net owns, and `kind` is a GLN_METAL_ constant.
+    void add_shapes(const std::string &net, int32_t kind, const std::vector<Shape> &shapes,
+                    int64_t spacing = GLN_SPACING_BY_RULES, int64_t design_rule_width = 0) {
+        detail::call(gln_add_design_shapes, *this, net, kind, shapes, shapes.size(), spacing, design_rule_width);
     }
-    void add_segments(const std::string &kind, const std::string &net, const std::vector<Wire> &wires,
+    void add_segments(const std::string &net, int32_t kind, const std::vector<Wire> &wires,
                       int64_t width, int64_t extension) {
-        detail::call(gln_add_design_segments, *this, kind, net, wires, wires.size(), width, extension);
+        detail::call(gln_add_design_segments, *this, net, kind, wires, wires.size(), width, extension);
     }
-    void place_vias(const std::string &kind, const std::string &net, const std::string &via,
-                    const std::vector<Corner> &places, const std::string &orientation = "N") {
-        detail::call(gln_place_design_vias, *this, kind, net, via, places, places.size(), orientation);
+    void place_vias(const std::string &net, int32_t kind, const std::string &via,
+                    const std::vector<Corner> &places, int32_t orientation = GLN_ORIENTATION_N) {
+        detail::call(gln_place_design_vias, *this, net, kind, via, places, places.size(), orientation);
     }
 
     std::vector<Shape> guides(const Routing &routing, const std::string &net,

@@ -88,6 +88,10 @@ public:
         detail::call(gln_set_fractional_capacity, *this, area.x0, area.y0, area.x1, area.y1, layer, axis,
                      capacity);
     }
+    void set_fractional_capacities(Area area, int32_t layer, int32_t axis, const std::vector<double> &values) {
+        detail::call(gln_set_fractional_capacities, *this, area.x0, area.y0, area.x1, area.y1, layer, axis,
+                     values, values.size());
+    }
     void set_score_weights(double length, double via, const std::vector<double> &congestion = {}) {
         detail::call(gln_set_score_weights, *this, length, via, congestion, congestion.size());
     }
@@ -137,11 +141,17 @@ public:
     std::vector<int64_t> tile_boundaries(int32_t axis) const {
         return detail::read<int64_t>(gln_get_grid_tile_boundaries, *this, axis);
     }
+    /// The weight of a unit of length, that of a via, and then each layer's congestion weight.
+    std::vector<double> score_weights() const { return detail::read<double>(gln_get_grid_score_weights, *this); }
+    std::vector<double> via_demands() const { return detail::read<double>(gln_get_grid_via_demands, *this); }
     std::vector<uint64_t> usage(Area area, int32_t layer, int32_t axis) const {
         return read_links<uint64_t>(gln_get_grid_usage, area, layer, axis);
     }
     std::vector<uint32_t> capacities(Area area, int32_t layer, int32_t axis) const {
         return read_links<uint32_t>(gln_get_grid_capacities, area, layer, axis);
+    }
+    std::vector<double> fractional_capacities(Area area, int32_t layer, int32_t axis) const {
+        return read_links<double>(gln_get_grid_fractional_capacities, area, layer, axis);
     }
     std::vector<uint32_t> costs(Area area, int32_t layer, int32_t axis) const {
         return read_links<uint32_t>(gln_get_grid_costs, area, layer, axis);

@@ -74,10 +74,16 @@ public:
                      bool bars_vias = true) {
         detail::call(gln_add_pcb_keepout, *this, layer, corners, corners.size(), bars_tracks, bars_vias);
     }
+    void add_pour(const std::string &net, const std::string &layer, const std::vector<Point> &corners,
+                  double clearance, double min_width, int32_t priority = 0, bool joins_pads = true) {
+        detail::call(gln_add_pcb_pour, *this, net, layer, corners, corners.size(), clearance, min_width, priority,
+                     joins_pads);
+    }
     void add_outline(const std::vector<Point> &corners) {
         detail::call(gln_add_pcb_outline, *this, corners, corners.size());
     }
 
+    std::string layer_name(int32_t layer) const { return detail::read_text(gln_get_pcb_layer_name, *this, layer); }
     std::vector<Track> tracks(const std::string &net) const {
         return detail::read<Track>(gln_get_pcb_tracks, *this, net);
     }
@@ -96,49 +102,48 @@ public:
 
     void add_group(const std::string &name, const std::vector<std::string> &nets, int32_t metric,
                    double tolerance, const std::string &strobe = "", double target = 0) {
-        detail::call(gln_add_pcb_group, *this, name, detail::pointers(nets), nets.size(), metric, tolerance,
+        detail::call(gln_add_pcb_rules_group, *this, name, detail::pointers(nets), nets.size(), metric, tolerance,
                      strobe, target);
     }
     void add_pair(const std::string &one, const std::string &other, int32_t metric, double skew) {
-        detail::call(gln_add_pcb_pair, *this, one, other, metric, skew);
+        detail::call(gln_add_pcb_rules_pair, *this, one, other, metric, skew);
     }
     void set_ends(const std::string &nets, const std::string &from, const std::string &to) {
-        detail::call(gln_set_pcb_ends, *this, nets, from, to);
+        detail::call(gln_set_pcb_rules_ends, *this, nets, from, to);
     }
     void set_routing_layers(const std::vector<std::string> &layers) {
-        detail::call(gln_set_pcb_routing_layers, *this, detail::pointers(layers), layers.size());
+        detail::call(gln_set_pcb_rules_routing_layers, *this, detail::pointers(layers), layers.size());
     }
-    void set_track_width(double width) { detail::call(gln_set_pcb_track_width, *this, width); }
+    void set_track_width(double width) { detail::call(gln_set_pcb_rules_track_width, *this, width); }
     void set_via_size(double diameter, double drill) {
-        detail::call(gln_set_pcb_via_size, *this, diameter, drill);
+        detail::call(gln_set_pcb_rules_via_size, *this, diameter, drill);
     }
-    void set_pair_gap(double gap) { detail::call(gln_set_pcb_pair_gap, *this, gap); }
-    void set_via_length(bool counts) { detail::call(gln_set_pcb_via_length, *this, counts); }
+    void set_pair_gap(double gap) { detail::call(gln_set_pcb_rules_pair_gap, *this, gap); }
+    void set_via_length(bool counts) { detail::call(gln_set_pcb_rules_via_length, *this, counts); }
 };
 
 class PcbRouting : public Measured<gln_pcb_routing, gln_free_pcb_routing, gln_get_pcb_routing_statistic>,
                    public NetNames<PcbRouting> {
 public:
     struct Verdict {
-        int32_t status; ///< A GLN_NET_ constant.
+        int32_t status; ///< A GLN_PCB_NET_ constant.
         double length, miss;
     };
 
     using Measured::Measured;
-    Pcb routed_pcb() const { return detail::make<Pcb>(gln_create_routed_pcb, *this); }
+    Pcb create_pcb() const { return detail::make<Pcb>(gln_create_routed_pcb, *this); }
     void save(const std::string &path) const { detail::call(gln_save_pcb_routing, *this, path); }
     void draw(const std::string &path) const { detail::call(gln_draw_pcb_routing, *this, path); }
     void verify() const { detail::call(gln_verify_pcb_routing, *this); }
 
+    /// The numbers of the nets that have a verdict.
+    std::vector<size_t> nets() const { return detail::read<size_t>(gln_get_pcb_routing_nets, *this); }
     Verdict verdict(size_t net) const {
         Verdict result = Verdict();
         detail::call(gln_get_pcb_routing_verdict, *this, net, &result.status, &result.length, &result.miss);
         return result;
     }
     double delay(size_t net) const { return detail::read_one<double>(gln_get_pcb_routing_delay, *this, net); }
-    std::string net_name(size_t net) const {
-        return detail::read_text(gln_get_pcb_routing_net_name, *this, net);
-    }
     std::string reason(size_t net) const { return detail::read_text(gln_get_pcb_routing_reason, *this, net); }
 };
 

@@ -25,10 +25,10 @@ public:
         using Number = int64_t;
         Number x0, y0, x1, y1, layer, net;
     };
-    /// `rule` is one of the GLN_RULE constants. `other_net` is -1 if there is none.
+    /// `rule` is a GLN_RULE_ constant, and `obstacle` a GLN_METAL_ constant. The last three are -1 if there is none.
     struct Violation {
         using Number = int64_t;
-        Number x0, y0, x1, y1, layer, is_cut, rule, net, other_net;
+        Number x0, y0, x1, y1, layer, rule, net, other_net, obstacle, special_net;
     };
 
     using Measured::Measured;
@@ -38,7 +38,7 @@ public:
     }
     void draw(const std::string &path) const { detail::call(gln_draw_routed_design, *this, path); }
     void verify() const { detail::call(gln_verify_routed_design, *this); }
-    Design copy() const { return detail::make<Design>(gln_copy_routed_design, *this); }
+    Design create_design() const { return detail::make<Design>(gln_create_wired_design, *this); }
 
     /// Without a net's name, these give those of all the nets.
     std::vector<Wire> wires(const std::string &net = "") const {
@@ -67,14 +67,14 @@ public:
         return detail::read_lines(gln_get_routed_design_unchecked_rules, *this);
     }
 
-    std::string net_name(size_t number) const {
-        return detail::read_text(gln_get_routed_design_net_name, *this, number);
+    std::string special_net_name(size_t number) const {
+        return detail::read_text(gln_get_routed_design_special_net_name, *this, number);
     }
     std::string via_name(size_t definition) const {
         return detail::read_text(gln_get_routed_design_via_name, *this, definition);
     }
-    std::string layer_name(int32_t layer, bool is_cut = false) const {
-        return detail::read_text(gln_get_routed_design_layer_name, *this, layer, is_cut);
+    std::string layer_name(int32_t layer) const {
+        return detail::read_text(gln_get_routed_design_layer_name, *this, layer);
     }
 };
 

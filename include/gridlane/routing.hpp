@@ -30,8 +30,8 @@ public:
     void save(const std::string &path) const { detail::call(gln_save_routing, *this, path); }
     void save_guides(const std::string &path) const { detail::call(gln_save_routing_guides, *this, path); }
     void draw(const std::string &path) const { detail::call(gln_draw_routing, *this, path); }
-    void draw_view(const std::string &path, int32_t layer, const std::vector<std::string> &nets = {}) const {
-        detail::call(gln_draw_routing_view, *this, path, layer, detail::pointers(nets), nets.size());
+    void draw_view(int32_t layer, const std::vector<std::string> &nets, const std::string &path) const {
+        detail::call(gln_draw_routing_view, *this, layer, detail::pointers(nets), nets.size(), path);
     }
     void verify() const { detail::call(gln_verify_routing, *this); }
     void verify_leniently() const { detail::call(gln_verify_routing_leniently, *this); }
@@ -61,6 +61,9 @@ public:
     }
     std::vector<size_t> unrouted_nets() const {
         return detail::read<size_t>(gln_get_routing_unrouted_nets, *this);
+    }
+    std::vector<size_t> excused_nets() const {
+        return detail::read<size_t>(gln_get_routing_excused_nets, *this);
     }
     std::vector<size_t> out_of_bounds_nets() const {
         return detail::read<size_t>(gln_get_routing_out_of_bounds_nets, *this);

@@ -29,8 +29,8 @@ def match_lane(board_file: Path) -> None:
     rules.add_group("lane", ["DQ*", "DM"], "length", tolerance=0.1)
     rules.add_pair("DQS_P", "DQS_N", "length", skew=0.025)
     routing = gridlane.Pcb.load(board_file).route(rules, progress=show)
-    for net, name in enumerate(routing.net_names()):
-        verdict = routing.verdict(net)
+    for net in routing.nets():
+        name, verdict = routing.net_name(net), routing.verdict(net)
         print(f"{name:6} {verdict.length:.3f} mm {verdict.status} {routing.reason(net)}")
     routing.create_routed_pcb().save("routed.kicad_pcb")
 

@@ -17,7 +17,7 @@ def test_a_straight_net_is_one_segment(tmp_path: Path) -> None:
     assert routing.segments("a") == [(0, 2, 0, 4, 2, 0)]
     assert routing.wires()[1] == gridlane.NetSegment(1, 0, 0, 3, 0, 0, net=1)
     assert (routing.statistics()["length"], routing.width, routing.height) == (6, 5, 4)
-    routing.draw_view(tmp_path / "view.svg", layer=0, nets=["b"])
+    routing.draw_view(0, ["b"], tmp_path / "view.svg")
     assert "<title>b</title>" in (tmp_path / "view.svg").read_text(encoding="utf-8")
 
 
@@ -57,7 +57,7 @@ def tiny_design() -> gridlane.Design:
     design = gridlane.Design([(0, 0), (3000, 1000)])
     design.add_layer("m1", "horizontal", 100, 50, 50)
     design.add_layer("m2", "vertical", 100, 50, 50)
-    design.set_cut_layer(0, "v1", 50, 50)
+    design.set_cut_layer(gridlane.FIRST_CUT_LAYER, "v1", 50, 50)
     design.add_via("v", [(-25, -25, 25, 25, layer) for layer in (0, gridlane.FIRST_CUT_LAYER, 1)], True)
     design.add_net("z", [])
     design.add_net("a", [[(25, 25, 75, 75, 0)], [(2925, 25, 2975, 75, 0)]])
@@ -139,11 +139,11 @@ def test_a_net_of_a_board_is_routed_to_its_target() -> None:
     rules = gridlane.PcbRules()
     rules.add_group("data", ["D*"], "length", 0.01, target=15)
     routing = pcb.route(rules, effort="fast")
-    assert routing.verdict(0).status == "ok"
-    assert routing.verdict(0).length == pytest.approx(15, abs=0.01)
+    assert routing.nets() == [1] and routing.verdict(1).status == "ok"
+    assert routing.verdict(1).length == pytest.approx(15, abs=0.01)
     (via,) = routing.create_routed_pcb().vias("D0")
     assert (via.first_layer, via.last_layer, via.diameter, via.is_new) == (0, 1, 0.8, 1)
-    assert (pcb.net_names(), pcb.net_number("D0"), routing.net_number("D0")) == (["", "D0"], 1, 0)
+    assert (pcb.net_names(), pcb.net_number("D0"), routing.net_number("D0")) == (["", "D0"], 1, 1)
 
 
 def test_every_object_goes_from_a_name_to_its_number_and_back() -> None:
@@ -151,7 +151,8 @@ def test_every_object_goes_from_a_name_to_its_number_and_back() -> None:
     for row, name in enumerate(["z", "a"]):
         grid.add_net(name, [])
         array.add_net(name, [(0, row), (3, row)])
-        board.add_net(name, [(0, row), (3, row), (6, row)])
+        # The first net has one pin, and so no connection.
+        board.add_net(name, [(0, row), (3, row), (6, row)][: 1 + 2 * row])
     design, circuit, bus = tiny_design(), small_circuit(), small_bus()
     router = gridlane.SliceRouter(grid, [0, 0])
     problems = (grid, array, board, design, circuit, bus, router)

@@ -1,5 +1,7 @@
 //! The result of counting.
 
+use std::sync::Arc;
+
 use super::connection::Connection;
 use super::geometry::Point;
 use super::query::Query;
@@ -14,6 +16,8 @@ pub struct Counts {
     pub(super) connections: Vec<Connection>,
     pub(super) recounted: usize,
     pub(super) congestion: Option<Vec<f64>>,
+    /// Those of all the board's nets, with a connection or without.
+    pub(crate) net_names: Vec<Arc<str>>,
     pub(crate) scene: Scene,
 }
 

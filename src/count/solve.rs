@@ -110,8 +110,9 @@ impl Board {
             obstacles: memory::collected(self.obstacles())?,
             pins: memory::collected(self.nets().flat_map(|(_, pins)| pins).copied())?,
         };
+        let net_names = memory::collected(self.nets.values().map(|net| net.name.clone()))?;
         job.finish()?;
-        Ok(Counts { query, connections, recounted: open.len(), congestion, scene })
+        Ok(Counts { query, connections, recounted: open.len(), congestion, net_names, scene })
     }
 
     fn bytes_needed(&self, requests: &[Request], demand: &Demand) -> usize {

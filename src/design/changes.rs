@@ -28,8 +28,7 @@ impl Design {
     /// global route, and so does a net whose guide leaves it with violations.
     pub fn set_guide(&mut self, net: &str, guide: &[Shape]) -> Result<()> {
         let net = self.net_named(net)?;
-        self.check_shapes(guide)?;
-        let guide = memory::copied(guide)?;
+        let guide = self.checked_shapes(guide)?;
         let count = self.nets().len();
         self.guides.try_reserve(count - self.guides.len())?;
         self.guides.resize(count, Vec::new());

@@ -33,10 +33,12 @@ pub(crate) struct GuideStyle {
     has_patches: bool,
     /// The guides' units to a micron, and the design's.
     units: [i64; 2],
+    /// A bit for each layer that is a capacitor's plate.
+    plates: u32,
 }
 
 impl GuideStyle {
-    pub const PLAIN: Self = Self { has_patches: false, units: [1, 1] };
+    pub const PLAIN: Self = Self { has_patches: false, units: [1, 1], plates: 0 };
 
     fn scale(self, coordinate: i64) -> i64 {
         let [guide, design] = self.units;
@@ -90,7 +92,8 @@ impl Design {
             GuideUnits::Def => own,
             GuideUnits::Lef => self.technology.lef_units_per_micron.unwrap_or(own),
         };
-        Ok(GuideStyle { has_patches: options.guides.patches, units: [units, own] })
+        let plates = self.technology.plates.iter().fold(0, |bits, plate| bits | 1 << plate.number);
+        Ok(GuideStyle { has_patches: options.guides.patches, units: [units, own], plates })
     }
 }
 
@@ -117,6 +120,9 @@ pub(crate) fn of_net(grid: &Grid, index: usize, style: GuideStyle) -> Result<Vec
     if style.has_patches {
         add_patches(grid, net, &mut points)?;
     }
+    if style.plates != 0 {
+        pass_plates(grid, style.plates, &mut points);
+    }
 
     // Step 2: a box for each run, and one for each gcell that lies on no run.
     let runs = || wires.iter().filter(|wire| wire.axis != Axis::Via);
@@ -133,6 +139,14 @@ pub(crate) fn of_net(grid: &Grid, index: usize, style: GuideStyle) -> Result<Vec
     )?;
     boxes.sort_unstable();
     Ok(boxes)
+}
+
+/// Moves the points on capacitors' plates to the next layer above, since vias pass a plate by.
+fn pass_plates(grid: &Grid, plates: u32, points: &mut Vec<Point>) {
+    points.iter_mut().for_each(|point| point.layer += (plates >> point.layer).trailing_ones() as u8);
+    points.retain(|point| point.layer < grid.graph().layer_count());
+    points.sort_unstable();
+    points.dedup();
 }
 
 /// Sorted, and without repeats.

@@ -108,19 +108,19 @@ impl Design {
     }
 
     fn option_range(&self, option: &str, text: Option<&str>) -> Result<Option<RangeInclusive<u8>>> {
-        text.map(|text| self.layer_range(text))
-            .transpose()
-            .map_err(|error| error.about(format_args!("option {option}")))
+        let indices = |text| -> Result<_> {
+            // A capacitor's plate stands for the nearest layer within the range.
+            let (low, high) = self.layer_range(text)?.into_inner();
+            let range = self.technology.index_at_or_above(low)..=self.technology.index_at_or_below(high);
+            ensure!(!range.is_empty(), "{text} is a capacitor's plate, which takes no wire");
+            Ok(range)
+        };
+        text.map(indices).transpose().map_err(|error| error.about(format_args!("option {option}")))
     }
 
     /// The routing layers that `LOW-HIGH`, or the name of one layer, stands for. Names may hold hyphens themselves.
     pub fn layer_range(&self, text: &str) -> Result<RangeInclusive<u8>> {
-        // A capacitor's plate stands for the nearest layer within the range.
-        let end = |name: &str, step: u8| match self.technology.below_plate(name.trim()) {
-            Some(below) => Ok((below + step).min(self.technology.layers.len() as u8 - 1)),
-            None => self.layer(name.trim()),
-        };
-        let ends = |(low, high): (&str, &str)| Ok((end(low, 1)?, end(high, 0)?));
+        let ends = |(low, high): (&str, &str)| Ok((self.layer(low.trim())?, self.layer(high.trim())?));
         let splits = text.match_indices('-').map(|(at, _)| ends((&text[..at], &text[at + 1..])));
         // If no way to split the text works, the error is that of the first.
         let or_next = |first: Result<_>, next: Result<_>| first.or_else(|error| next.or(Err(error)));

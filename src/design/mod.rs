@@ -29,6 +29,7 @@ pub(crate) mod guides;
 mod index;
 mod layer_ranges;
 mod nets;
+mod numbering;
 pub(crate) mod polygon;
 mod rules;
 mod shapes;
@@ -44,9 +45,10 @@ use crate::error::{Result, ensure};
 use crate::grid::{Axis, Grid};
 use crate::memory::TryPush;
 pub(crate) use antenna::{AntennaMeasure, AntennaRuleName, AntennaRules};
-pub use building::{FIRST_CUT_LAYER, MetalKind};
+pub use building::MetalKind;
 use cells::Cells;
 pub(crate) use cells::{InstanceId, Master, MasterId, MasterPin};
+pub use numbering::FIRST_CUT_LAYER;
 
 pub(crate) use die::Die;
 pub(crate) use geometry::{Orientation, Placement};
@@ -58,7 +60,8 @@ pub(crate) use nets::{InText, Pin, PinKind, PlacedNet};
 pub(crate) use rules::{
     AdjacentCuts, CornerSpacing, Enclosure, EndOfLine, MinStep, ParallelEdge, SpacingRule, StepKind,
 };
-pub(crate) use shapes::{FixedShape, NetId, ShapeKind, Spacing, SpecialNet};
+pub use shapes::Spacing;
+pub(crate) use shapes::{FixedShape, NetId, ShapeKind, SpecialNet};
 pub(crate) use technology::{
     CutLayer, LayerId, NondefaultRule, RoutingLayer, Technology, UnsupportedRule, Via, ViaId, ViaOrigin,
     ViaRule, is_one_word, owned_name,
@@ -139,17 +142,7 @@ impl Design {
     pub fn add_layer(&mut self, name: &str, axis: Axis, pitch: i64, width: i64, spacing: i64) -> Result<u8> {
         let layer = self.technology.add_layer(RoutingLayer::new(name, axis, pitch, width, spacing), None)?;
         self.tracks.push(Default::default());
-        Ok(layer)
-    }
-
-    /// The number of the routing layer of that name.
-    pub fn layer(&self, name: &str) -> Result<u8> {
-        self.technology.layer_named(name)
-    }
-
-    /// Whether the LEF defines a capacitor's plate of that name. A plate takes no wire and has no number.
-    pub fn is_plate(&self, name: &str) -> bool {
-        self.technology.below_plate(name).is_some()
+        Ok(self.technology.number_of(layer))
     }
 
     /// Has columns (`Axis::X`) or rows of gcells begin at `count` places: `start`, and every `step` after it.
@@ -162,10 +155,14 @@ impl Design {
     /// Takes `fraction` of the free tracks away: on one layer or on all, in an area or everywhere. Where
     /// deratings overlap, each takes its fraction of what the others leave.
     pub fn derate(&mut self, layer: Option<u8>, area: Option<Rect>, fraction: f64) -> Result<()> {
-        layer.map_or(Ok(()), |layer| self.check_layer(layer))?;
+        let index = layer.map(|layer| self.layer_index(layer)).transpose()?;
         area.map_or(Ok(()), Rect::check)?;
         ensure!((0.0..=1.0).contains(&fraction), "a derating must be from 0 to 1, not {fraction}");
-        self.deratings.try_push(Derating { layer, area, fraction })
+        match index {
+            // A plate has no tracks to take.
+            Some(None) => Ok(()),
+            _ => self.deratings.try_push(Derating { layer: index.flatten(), area, fraction }),
+        }
     }
 
     /// What is doubtful about the design but does not stop it from being routed: a line for each kind.
@@ -188,26 +185,13 @@ impl Design {
 
     /// Requires a grid that could have been made of this design.
     pub(crate) fn check_grid(&self, grid: &Grid) -> Result<()> {
-        let (layers, lines) = (&self.technology.layers, &grid.graph().boundaries.lines);
+        let (layers, lines) = (self.technology.numbered_layers(), &grid.graph().boundaries.lines);
         let ends = [0, 1].map(|axis| lines[axis][lines[axis].len() - 1]);
         ensure!(
-            grid.layers().iter().map(|layer| &layer.name).eq(layers.iter().map(|layer| &layer.name))
+            grid.layers().iter().map(|layer| layer.name.as_str()).eq(layers.map(|(name, _)| name))
                 && ends == self.die.bounds.high,
             "the routing is not of this design's grid: its layers or its die differ"
         );
         geometry::check_range(&[lines[0][0] / 2, lines[1][0] / 2])
-    }
-
-    fn check_layer(&self, layer: u8) -> Result<()> {
-        let count = self.technology.layers.len();
-        ensure!(
-            usize::from(layer) < count,
-            "there is no layer {layer}; the design has {count}, counted from 0"
-        );
-        Ok(())
-    }
-
-    fn check_shapes(&self, shapes: &[Shape]) -> Result<()> {
-        shapes.iter().try_for_each(|shape| self.check_layer(shape.layer).and_then(|()| shape.rect.check()))
     }
 }

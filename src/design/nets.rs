@@ -99,6 +99,11 @@ impl PlacedNet {
         !self.is_supply && self.pins.len() + usize::from(self.unplaced_pin.is_some()) >= 2
     }
 
+    /// Whether the design's grid has it.
+    pub fn is_on_grid(&self, options: &Options) -> bool {
+        self.needs_route() && !self.is_skipped(options)
+    }
+
     pub fn is_skipped(&self, options: &Options) -> bool {
         let fanout = self.pins.len().saturating_sub(1);
         options.guides.max_fanout.is_some_and(|max| fanout > max as usize)
@@ -135,17 +140,22 @@ impl Design {
     /// Adds a net. Each pin is one shape or more, and reaching any of them reaches the pin.
     pub fn add_net(&mut self, name: &str, pins: &[impl AsRef<[Shape]>]) -> Result<()> {
         ensure!(self.find_net(name).is_none(), "there is already a net named {name:?}");
-        let mut overhanging = Vec::new();
+        let (mut overhanging, mut checked) = (Vec::new(), Vec::new());
         for (number, shapes) in pins.iter().map(AsRef::as_ref).enumerate() {
-            let pin = format_args!("pin {number} of net {name:?}");
-            self.check_shapes(shapes).map_err(|error| error.about(pin))?;
-            if self.pin_overhangs(shapes, pin)? {
+            let (pin, first) = (format_args!("pin {number} of net {name:?}"), checked.len());
+            for &Shape { layer, rect } in shapes {
+                let layer = self.reaching_layer(layer).and_then(|layer| rect.check().map(|()| layer));
+                checked.try_push(Shape::new(layer.map_err(|error| error.about(pin))?, rect))?;
+            }
+            if self.pin_overhangs(&checked[first..], pin)? {
                 overhanging.try_push(number)?;
             }
         }
         let (net, mut stored) = (self.nets.list.len() as NetId, memory::with_capacity(pins.len())?);
+        let mut end = self.nets.store_shapes(&checked)?.start;
         for (index, shapes) in (0..).zip(pins) {
-            let shapes = self.nets.store_shapes(shapes.as_ref())?;
+            let shapes = end..end + shapes.as_ref().len();
+            end = shapes.end;
             stored.push(Pin { shapes, ..Pin::new(PinKind::Given { net, index }) });
         }
         self.nets.push(name, PlacedNet { pins: stored, ..PlacedNet::default() })?;
@@ -162,12 +172,11 @@ impl Design {
 
     /// Gives a net wider wires or more room on a layer, so that it takes more tracks there.
     pub fn set_wire_rule(&mut self, net: &str, layer: u8, width: i64, spacing: i64) -> Result<()> {
-        self.check_layer(layer)?;
+        let index = self.layer_index(layer)?;
         check_range(&[width, spacing])?;
         ensure!(width >= 0 && spacing >= 0, "net {net:?} cannot have a negative width or spacing");
-        self.change_wire_rule(self.net_named(net)?, |rule| {
-            (rule.widths[usize::from(layer)], rule.spacings[usize::from(layer)]) = (width, spacing);
-        })
+        let (net, Some(index)) = (self.net_named(net)?, index.map(usize::from)) else { return Ok(()) };
+        self.change_wire_rule(net, |rule| (rule.widths[index], rule.spacings[index]) = (width, spacing))
     }
 
     /// Gives a net a changed copy of its rule, since other nets may share that.

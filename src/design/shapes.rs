@@ -52,13 +52,15 @@ pub(crate) struct SpecialNet {
 
 /// How far other metal must keep from a shape.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Spacing {
+#[non_exhaustive]
+pub enum Spacing {
     /// As the layer's rules say for its real width.
     ByWidth,
     /// As if it were an ordinary wire.
     Minimum,
-    /// As if it had this width.
+    /// As if it had this width, which LEF and DEF call its `DESIGNRULEWIDTH`.
     AsWidth(i64),
+    /// This far, whatever the rules say.
     Exactly(i64),
 }
 
@@ -79,7 +81,7 @@ impl RoutingLayer {
 impl Design {
     /// Adds metal that wires must keep their layer's spacing from: blockages, power straps, cells' insides.
     pub fn add_obstructions(&mut self, shapes: &[Shape]) -> Result<()> {
-        self.check_shapes(shapes)?;
+        let shapes = self.checked_shapes(shapes)?;
         self.shapes.try_reserve(shapes.len())?;
         shapes.iter().try_for_each(|&Shape { layer, rect }| {
             let shape = FixedShape::new(LayerId::Routing(layer), rect, ShapeKind::Obstruction);

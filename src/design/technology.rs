@@ -7,6 +7,7 @@ use compact_str::CompactString;
 
 use super::antenna::AntennaRules;
 use super::geometry::{Rect, check_range};
+use super::numbering::Plate;
 use super::rules::{AdjacentCuts, CornerSpacing, Enclosure, EndOfLine, MinStep, SpacingRule, SpacingTable};
 use crate::error::{Error, Result, ensure};
 use crate::grid::Axis;
@@ -54,8 +55,8 @@ pub(crate) struct Technology {
     pub via_rules: Vec<ViaRule>,
     pub nondefault_rules: Vec<NondefaultRule>,
     pub unsupported_rules: Vec<UnsupportedRule>,
-    /// The name of each capacitor's plate, with the routing layer below it.
-    pub plates: Vec<(String, u8)>,
+    /// Lowest first. Each has a routing layer below it.
+    pub plates: Vec<Plate>,
 }
 
 impl Default for Technology {
@@ -87,34 +88,26 @@ impl Technology {
         }
     }
 
-    pub fn layer_named(&self, name: &str) -> Result<u8> {
-        let found = self.layers.iter().position(|layer| layer.name == name);
-        found.map(|layer| layer as u8).ok_or_else(|| {
-            let known: Vec<_> = self.layers.iter().map(|layer| layer.name.as_str()).collect();
-            Error::invalid(format_args!(
-                "there is no routing layer {name:?}; the design has {}",
-                known.join(", ")
-            ))
-        })
-    }
-
-    /// The routing layer below the capacitor's plate of that name.
-    pub fn below_plate(&self, name: &str) -> Option<u8> {
-        self.plates.iter().find(|plate| plate.0 == name).map(|plate| plate.1)
+    pub(super) fn check_room_for_layer(&self) -> Result<()> {
+        if usize::from(self.number_count()) == MAX_LAYERS {
+            return Err(Error::too_large(format_args!("a design has at most {MAX_LAYERS} routing layers")));
+        }
+        Ok(())
     }
 
     /// Adds a routing layer on top. Unless it is the first, a cut layer comes below it: `cut`, or one without rules.
     pub fn add_layer(&mut self, mut layer: RoutingLayer, cut: Option<CutLayer>) -> Result<u8> {
         let name = &layer.name;
         ensure!(is_one_word(name), "a layer's name must be one word, not {name:?}");
-        ensure!(self.layer_named(name).is_err(), "there is already a layer named {name:?}");
+        ensure!(
+            self.numbered_layers().all(|(known, _)| known != name),
+            "there is already a layer named {name:?}"
+        );
         ensure!(layer.axis != Axis::Via, "layer {name:?} must run horizontally or vertically");
         check_range(&[layer.pitch, layer.width, layer.spacing])?;
         ensure!(layer.pitch > 0, "layer {name:?} needs a pitch above 0");
         ensure!(layer.width >= 0 && layer.spacing >= 0, "layer {name:?} has a negative width or spacing");
-        if self.layers.len() == MAX_LAYERS {
-            return Err(Error::too_large(format_args!("a design has at most {MAX_LAYERS} routing layers")));
-        }
+        self.check_room_for_layer()?;
         layer.add_spacing(SpacingRule::always(layer.spacing))?;
         if let Some(below) = self.layers.last() {
             self.cut_layers
@@ -323,6 +316,15 @@ pub(crate) enum ViaOrigin {
 }
 
 impl Via {
+    /// Refuses an array of cuts that no real via has, before it is spelt out.
+    pub fn check_cut_count(columns: i64, rows: i64) -> Result<()> {
+        const MAX_CUTS: i64 = 1 << 20;
+        if columns.saturating_mul(rows) > MAX_CUTS {
+            return Err(Error::too_large(format_args!("a via of {rows} by {columns} cuts is too large")));
+        }
+        Ok(())
+    }
+
     /// The via that has the shapes of `geometry` that lie on a routing layer, on the one above it, or between the two.
     pub fn new(
         name: &str,
@@ -347,9 +349,9 @@ impl Via {
     }
 }
 
-/// A `VIARULE … GENERATE`: the recipe for arrays of cuts between two neighbouring routing layers.
+/// A `VIARULE … GENERATE`: the recipe for arrays of cuts between two neighbouring routing layers. Routers use
+/// only vias that are defined.
 #[derive(Clone, Debug)]
-#[expect(dead_code, reason = "routers use only vias that are defined, so only the size of the cut is read")]
 pub(crate) struct ViaRule {
     pub name: String,
     /// The routing layer below.

@@ -62,8 +62,8 @@ impl Design {
     /// Adds `count` tracks that run the layer's way, at `start` and every `step` after it. A layer that is
     /// given none has one every pitch, from half a pitch inside the die.
     pub fn add_tracks(&mut self, layer: u8, start: i64, count: i64, step: i64) -> Result<()> {
-        self.check_layer(layer)?;
-        self.add_tracks_along(layer, self.technology.layer(layer).axis, Series::new(start, count, step)?)
+        let (index, series) = (self.layer_index(layer)?, Series::new(start, count, step)?);
+        index.map_or(Ok(()), |index| self.add_tracks_along(index, self.technology.layer(index).axis, series))
     }
 
     pub(crate) fn add_tracks_along(&mut self, layer: u8, axis: Axis, series: Series) -> Result<()> {

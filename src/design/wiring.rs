@@ -176,15 +176,17 @@ impl Design {
     pub fn add_wires(&mut self, net: &str, wires: &[Wire]) -> Result<()> {
         let (id, mut wiring) = (self.net_named(net)?, Wiring::default());
         for (index, &Wire { ends, layers }) in wires.iter().enumerate() {
-            layers.iter().try_for_each(|&layer| self.check_layer(layer))?;
+            let (on_layer, reached) = (
+                self.layer_index(layers[0])?,
+                [self.reaching_layer(layers[0])?, self.reaching_layer(layers[1])?],
+            );
             check_range(ends.as_flattened())?;
             ensure!(
                 ends[0] == ends[1] || layers[0] == layers[1],
                 "wire {index} of net {net:?} changes both its place and its layer"
             );
-            if ends[0] != ends[1] {
-                let (layer, width) =
-                    (layers[0], self.technology.wire_width(layers[0], self.nets()[id as usize].rule));
+            if let Some(layer) = on_layer.filter(|_| ends[0] != ends[1]) {
+                let width = self.technology.wire_width(layer, self.nets()[id as usize].rule);
                 wiring.add_wire(WireSegment {
                     layer,
                     ends,
@@ -194,7 +196,7 @@ impl Design {
                     is_tapered: false,
                 })?;
             }
-            for below in layers[0].min(layers[1])..layers[0].max(layers[1]) {
+            for below in reached[0].min(reached[1])..reached[0].max(reached[1]) {
                 let placed =
                     |via| PlacedVia { via, at: ends[0], orientation: Orientation::NORTH, is_fixed: true };
                 match self.technology.default_via(below) {

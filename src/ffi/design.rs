@@ -292,8 +292,8 @@ pub extern "C" fn gln_get_design_skipped_nets(
 }
 
 /// Makes an ordinary grid of a design, by the options "layers", "clock-layers", "derate", "gcell",
-/// "via-cost" and "max-fanout". Its tiles are the gcells and its capacities count tracks. Nets of under two
-/// pins are left out.
+/// "via-cost" and "max-fanout". Its tiles are the gcells and its capacities count tracks. Supply nets, skipped nets and
+/// nets of under two pins are left out, so the grid's net numbers are not the design's.
 #[unsafe(no_mangle)]
 pub extern "C" fn gln_create_design_grid(
     design: gln_design,

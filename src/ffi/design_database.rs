@@ -1,26 +1,15 @@
 //! The calls that give a `gln_design` its whole technology and layout, which detailed routing needs.
 
-use super::design::{gln_design, layer_number, shapes_of, wires_of};
-use super::geometry::MOST_ITEMS;
+use super::design::{gln_design, layer_number, shapes_of};
+use super::design_metal::{orientation_of, spacing_of};
 use super::handle::Handle;
 use super::pointers::{Array, Text};
-use super::status::{Outcome, call};
+use super::status::call;
 use crate::design::FIRST_CUT_LAYER;
 
-/// Where a call takes cut layers too, the one above routing layer n is GLN_FIRST_CUT_LAYER + n.
+/// Where a call takes or gives cut layers too, the one above routing layer n is GLN_FIRST_CUT_LAYER + n.
 pub const GLN_FIRST_CUT_LAYER: i32 = 100;
 const _: () = assert!(GLN_FIRST_CUT_LAYER == FIRST_CUT_LAYER as i32);
-/// In place of a spacing: what the layer's rules call for.
-pub const GLN_SPACING_BY_RULES: i32 = -1;
-
-fn own_spacing(spacing: i64) -> Option<i64> {
-    (spacing != i64::from(GLN_SPACING_BY_RULES)).then_some(spacing)
-}
-
-/// The net of that name, or none for NULL or "".
-fn owner(net: &Text) -> Outcome<Option<&str>> {
-    Ok(if net.is_null() { None } else { Some(net.get("net")?).filter(|name| !name.is_empty()) })
-}
 
 /// Sets the database units to a micron, which are 1000 at first, and the manufacturing grid in those units.
 /// Call it before giving any area or thickness.
@@ -33,18 +22,19 @@ pub extern "C" fn gln_set_design_units(
     call(|| design.change(|design| design.set_units(units_per_micron, manufacturing_grid)))
 }
 
-/// Gives the cut layer above a routing layer its name, the side of a cut, and the spacing between cuts.
+/// Gives a cut layer, which is numbered from GLN_FIRST_CUT_LAYER, its name, the side of a cut, and the spacing between
+/// cuts.
 #[unsafe(no_mangle)]
 pub extern "C" fn gln_set_design_cut_layer(
     design: gln_design,
-    below: i32,
+    layer: i32,
     name: Text,
     width: i64,
     spacing: i64,
 ) -> i32 {
     call(|| {
         let name = name.get("name")?;
-        design.change(|design| design.set_cut_layer(layer_number(below)?, name, width, spacing))
+        design.change(|design| design.set_cut_layer(layer_number(layer)?, name, width, spacing))
     })
 }
 
@@ -93,6 +83,46 @@ pub extern "C" fn gln_add_design_via(
     })
 }
 
+/// Defines a rule that generates vias on a cut layer: the size of a cut, the distance between the centres of two, and
+/// how far the metal below, and that above, reaches beyond the cuts in x and in y.
+#[unsafe(no_mangle)]
+pub extern "C" fn gln_add_design_via_rule(
+    design: gln_design,
+    name: Text,
+    layer: i32,
+    cut_width: i64,
+    cut_height: i64,
+    x_pitch: i64,
+    y_pitch: i64,
+    x_below: i64,
+    y_below: i64,
+    x_above: i64,
+    y_above: i64,
+) -> i32 {
+    let (size, pitch) = ([cut_width, cut_height], [x_pitch, y_pitch]);
+    let enclosures = [[x_below, y_below], [x_above, y_above]];
+    call(|| {
+        let name = name.get("name")?;
+        design.change(|design| design.add_via_rule(name, layer_number(layer)?, size, pitch, enclosures))
+    })
+}
+
+/// Defines a via by a via rule, with `columns` by `rows` cuts that are centred on its origin.
+#[unsafe(no_mangle)]
+pub extern "C" fn gln_add_design_generated_via(
+    design: gln_design,
+    name: Text,
+    via_rule: Text,
+    columns: u32,
+    rows: u32,
+    is_default: i32,
+) -> i32 {
+    call(|| {
+        let (name, rule) = (name.get("name")?, via_rule.get("via_rule")?);
+        design.change(|design| design.add_generated_via(name, rule, [columns, rows], is_default != 0))
+    })
+}
+
 /// Defines a kind of cell, with the lower left corner of its outline at the origin, and its obstructions on
 /// routing and cut layers.
 #[unsafe(no_mangle)]
@@ -110,8 +140,8 @@ pub extern "C" fn gln_add_design_master(
     })
 }
 
-/// Adds obstructions to a master that has no instance yet. Other metal keeps `spacing` from them or, with
-/// GLN_SPACING_BY_RULES, what the layer's rules call for at their width.
+/// Adds obstructions to a master that has no instance yet. `spacing` and `design_rule_width` are as for
+/// `gln_add_design_shapes`.
 #[unsafe(no_mangle)]
 pub extern "C" fn gln_add_design_master_obstructions(
     design: gln_design,
@@ -119,10 +149,13 @@ pub extern "C" fn gln_add_design_master_obstructions(
     shapes: Array<i64>,
     shape_count: usize,
     spacing: i64,
+    design_rule_width: i64,
 ) -> i32 {
     call(|| {
         let (master, shapes) = (master.get("master")?, shapes_of(&shapes, shape_count)?);
-        design.change(|design| design.add_master_obstructions(master, &shapes, own_spacing(spacing)))
+        design.change(|design| {
+            design.add_master_obstructions(master, &shapes, spacing_of(spacing, design_rule_width)?)
+        })
     })
 }
 
@@ -145,8 +178,8 @@ pub extern "C" fn gln_add_design_master_pin(
     })
 }
 
-/// Places a cell as DEF does: it is turned to "N", "S", "E", "W", "FN", "FS", "FE" or "FW", and the lower left
-/// corner of its outline is then put at x, y.
+/// Places a cell as DEF does: it is turned to one of the GLN_ORIENTATION_ constants, and the lower left corner of
+/// its outline is then put at x, y.
 #[unsafe(no_mangle)]
 pub extern "C" fn gln_add_design_instance(
     design: gln_design,
@@ -154,11 +187,11 @@ pub extern "C" fn gln_add_design_instance(
     master: Text,
     x: i64,
     y: i64,
-    orientation: Text,
+    orientation: i32,
 ) -> i32 {
     call(|| {
         let (name, master, orientation) =
-            (name.get("name")?, master.get("master")?, orientation.get("orientation")?);
+            (name.get("name")?, master.get("master")?, orientation_of(orientation)?);
         design.change(|design| design.add_instance(name, master, [x, y], orientation))
     })
 }
@@ -196,70 +229,12 @@ pub extern "C" fn gln_set_design_name(design: gln_design, name: Text) -> i32 {
 
 /// Makes a net a supply, which is never routed but owns its pins and its special wiring.
 #[unsafe(no_mangle)]
-pub extern "C" fn gln_set_design_net_supply(design: gln_design, net: Text) -> i32 {
-    call(|| design.write(|design| Ok(design.set_supply(net.get("net")?)?)))
+pub extern "C" fn gln_mark_design_net_supply(design: gln_design, net: Text) -> i32 {
+    call(|| design.write(|design| Ok(design.mark_supply(net.get("net")?)?)))
 }
 
 /// Adds a via to those that a net's non-default rule prefers.
 #[unsafe(no_mangle)]
 pub extern "C" fn gln_add_design_net_rule_via(design: gln_design, net: Text, via: Text) -> i32 {
     call(|| design.write(|design| Ok(design.add_wire_rule_via(net.get("net")?, via.get("via")?)?)))
-}
-
-/// Adds shapes on routing or cut layers, of the kind "obstruction", "fill", "pin", "special", "fixed" or "routed".
-/// `net` owns them, and may be NULL or "" for all but the last two kinds. Other metal keeps `spacing` from them,
-/// which may be GLN_SPACING_BY_RULES.
-#[unsafe(no_mangle)]
-pub extern "C" fn gln_add_design_shapes(
-    design: gln_design,
-    kind: Text,
-    net: Text,
-    shapes: Array<i64>,
-    shape_count: usize,
-    spacing: i64,
-) -> i32 {
-    call(|| {
-        let (kind, net, shapes) =
-            (kind.get("kind")?.parse()?, owner(&net)?, shapes_of(&shapes, shape_count)?);
-
-        design.change(|design| design.add_shapes(kind, net, &shapes, own_spacing(spacing)))
-    })
-}
-
-/// Adds "fixed" or "routed" wires of one width, which reach `extension` beyond both ends. Each is six numbers, as
-/// for `gln_add_design_net_wires`, and stays on its layer.
-#[unsafe(no_mangle)]
-pub extern "C" fn gln_add_design_segments(
-    design: gln_design,
-    kind: Text,
-    net: Text,
-    wires: Array<i64>,
-    wire_count: usize,
-    width: i64,
-    extension: i64,
-) -> i32 {
-    call(|| {
-        let (kind, net, wires) = (kind.get("kind")?.parse()?, net.get("net")?, wires_of(&wires, wire_count)?);
-        design.change(|design| design.add_segments(kind, net, &wires, width, extension))
-    })
-}
-
-/// Places a via, as "special", "fixed" or "routed" wiring, at each x and y of `places`. `net` is as for
-/// `gln_add_design_shapes`, and `orientation` as for an instance.
-#[unsafe(no_mangle)]
-pub extern "C" fn gln_place_design_vias(
-    design: gln_design,
-    kind: Text,
-    net: Text,
-    via: Text,
-    places: Array<i64>,
-    place_count: usize,
-    orientation: Text,
-) -> i32 {
-    call(|| {
-        let (kind, net, via) = (kind.get("kind")?.parse()?, owner(&net)?, via.get("via")?);
-        let (places, orientation) =
-            (places.groups(place_count, MOST_ITEMS, "places")?, orientation.get("orientation")?);
-        design.change(|design| design.place_vias(kind, net, via, places, orientation))
-    })
 }

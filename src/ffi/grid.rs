@@ -168,7 +168,8 @@ pub extern "C" fn gln_set_capacity(
 }
 
 /// Sets the capacities of the links in a window from an array, which is in the order of `gln_get_grid_usage`. Its
-/// entries are not read where no link starts.
+/// entries are not read where no link starts. The capacities are whole afterwards; to keep fractions, use
+/// `gln_set_fractional_capacities`.
 #[unsafe(no_mangle)]
 pub extern "C" fn gln_set_capacities(
     grid: gln_grid,
@@ -205,6 +206,27 @@ pub extern "C" fn gln_set_fractional_capacity(
     call(|| {
         grid.change_links([x0, y0, x1, y1], layer, axis, |grid, region, axis| {
             grid.set_fractional_capacity(region, axis, capacity)
+        })
+    })
+}
+
+/// As `gln_set_capacities`, for capacities of edges that need not be whole.
+#[unsafe(no_mangle)]
+pub extern "C" fn gln_set_fractional_capacities(
+    grid: gln_grid,
+    x0: i32,
+    y0: i32,
+    x1: i32,
+    y1: i32,
+    layer: i32,
+    axis: i32,
+    capacities: Array<f64>,
+    capacity_count: usize,
+) -> i32 {
+    call(|| {
+        let capacities = capacities.get(capacity_count, MAX_POINTS, "capacities")?;
+        grid.change_links([x0, y0, x1, y1], layer, axis, |grid, region, axis| {
+            grid.set_fractional_capacities(region, axis, capacities)
         })
     })
 }

@@ -7,7 +7,8 @@ use super::grid::gln_grid;
 use super::handle::Handle;
 use super::pointers::{Buffer, Out, Text};
 use super::status::{Outcome, call};
-use crate::error::ensure;
+use crate::error::{Result, ensure};
+use crate::grid::graph::FRACTION_PARTS;
 use crate::grid::link_map::LinkMap;
 use crate::grid::window::Window;
 use crate::grid::{Axis, Grid, Point, Segment};
@@ -43,6 +44,11 @@ impl Buffer<i32> {
 pub(super) struct Links(pub [i32; 4], pub i32, pub i32);
 
 impl Links {
+    fn window(self, grid: &Grid) -> Result<Window> {
+        let Self(corners, layer, axis) = self;
+        Window::new(grid.graph(), &geometry::region(grid, corners, layer)?, geometry::axis(axis)?)
+    }
+
     /// Gives the host the array of these links' values in `map`.
     pub(super) fn read<T: Copy + Default + PartialEq, U: From<T>>(
         self,
@@ -50,9 +56,7 @@ impl Links {
         map: &LinkMap<T>,
         (buffer, capacity, needed): (Buffer<U>, usize, Out<usize>),
     ) -> Outcome {
-        let Self(corners, layer, axis) = self;
-        let window =
-            Window::new(grid.graph(), &geometry::region(grid, corners, layer)?, geometry::axis(axis)?)?;
+        let window = self.window(grid)?;
         buffer.fill_counted(capacity, needed, window.len(), window.values(map).map(U::from))
     }
 }
@@ -122,6 +126,45 @@ pub extern "C" fn gln_get_grid_tile_boundaries(
     })
 }
 
+/// Reads what `gln_set_score_weights` sets: the weight of a unit of length, that of a via, and then the congestion
+/// weight of each layer. A grid without weights has none.
+#[unsafe(no_mangle)]
+pub extern "C" fn gln_get_grid_score_weights(
+    grid: gln_grid,
+    buffer: Buffer<f64>,
+    capacity: usize,
+    needed: Out<usize>,
+) -> i32 {
+    call(|| {
+        grid.read(|grid| {
+            let values = grid.score_weights().into_iter().flat_map(|weights| {
+                let by_layer = (0..grid.graph().layer_count()).map(|layer| weights.congestion_on(layer));
+                [weights.length, weights.via].into_iter().chain(by_layer)
+            });
+            buffer.fill_counted(capacity, needed, values.clone().count(), values)
+        })
+    })
+}
+
+/// Reads what `gln_set_via_demands` sets, for each layer. A grid without score weights has none.
+#[unsafe(no_mangle)]
+pub extern "C" fn gln_get_grid_via_demands(
+    grid: gln_grid,
+    buffer: Buffer<f64>,
+    capacity: usize,
+    needed: Out<usize>,
+) -> i32 {
+    call(|| {
+        grid.read(|grid| {
+            let weights = grid.score_weights().into_iter();
+            let values = weights.flat_map(|weights| {
+                (0..grid.graph().layer_count()).map(|layer| weights.via_demand_on(layer))
+            });
+            buffer.fill_counted(capacity, needed, values.clone().count(), values)
+        })
+    })
+}
+
 /// Reads how much is taken of each link in a window, which is chosen as for `gln_set_capacity`. There is a value for
 /// each of the window's tiles that lie in the grid, row by row, and with GLN_ALL_LAYERS layer by layer. Where no link
 /// starts, the value is 0.
@@ -142,7 +185,7 @@ pub extern "C" fn gln_get_grid_usage(
     call(|| grid.read(|grid| links.read(grid, grid.usage_map(), (buffer, capacity, needed))))
 }
 
-/// Reads the capacity of each link in a window, in the order of `gln_get_grid_usage`.
+/// Reads the whole part of the capacity of each link in a window, in the order of `gln_get_grid_usage`.
 #[unsafe(no_mangle)]
 pub extern "C" fn gln_get_grid_capacities(
     grid: gln_grid,
@@ -158,6 +201,31 @@ pub extern "C" fn gln_get_grid_capacities(
 ) -> i32 {
     let links = Links([x0, y0, x1, y1], layer, axis);
     call(|| grid.read(|grid| links.read(grid, &grid.graph().capacity, (buffer, capacity, needed))))
+}
+
+/// Reads the capacity of each link in a window with its fraction, in the order of `gln_get_grid_usage`.
+#[unsafe(no_mangle)]
+pub extern "C" fn gln_get_grid_fractional_capacities(
+    grid: gln_grid,
+    x0: i32,
+    y0: i32,
+    x1: i32,
+    y1: i32,
+    layer: i32,
+    axis: i32,
+    buffer: Buffer<f64>,
+    capacity: usize,
+    needed: Out<usize>,
+) -> i32 {
+    call(|| {
+        grid.read(|grid| {
+            let (graph, window) = (grid.graph(), Links([x0, y0, x1, y1], layer, axis).window(grid)?);
+            let parts = window.values(&graph.capacity).zip(window.values(&graph.fraction));
+            let values =
+                parts.map(|(whole, fraction)| f64::from(whole) + f64::from(fraction) / FRACTION_PARTS);
+            buffer.fill_counted(capacity, needed, window.len(), values)
+        })
+    })
 }
 
 /// Reads the cost of each link in a window, in the order of `gln_get_grid_usage`.

@@ -42,8 +42,11 @@ mod polycell_layout;
 
 // == Placed designs and route guides ==
 mod design;
-mod design_database;
 mod design_guides;
+
+// == A design's whole technology and layout, from your own database ==
+mod design_database;
+mod design_metal;
 
 // == Detailed routing and design-rule checking ==
 mod routed_design;

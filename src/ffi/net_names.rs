@@ -30,7 +30,7 @@ use crate::{bus, channel, count, design, grid, memory, pcb};
 ///
 /// Nets are numbered from 0 in the order in which they were added, and a result has the numbers of its problem.
 /// But a channel's nets have the numbers in its rows, and net 0 of a printed circuit board is "", which stands for no
-/// net. A board's routing numbers only the nets that its rules name, and route counts only those with a connection.
+/// net. A design's grid leaves some nets out and numbers the rest anew, so go from one to the other by name.
 #[unsafe(no_mangle)]
 pub extern "C" fn gln_get_net_name(
     id: u64,
@@ -94,7 +94,7 @@ fn read(id: u64, action: impl FnOnce(&dyn Nets) -> Outcome) -> Outcome {
         gln_bus: |bus| bus,
         gln_bus_routing: |routing| &routing.bus,
         gln_pcb: |board| board,
-        gln_pcb_routing: |routing| routing,
+        gln_pcb_routing: |routing| routing.board(),
     }
     Err(Failure { status: GLN_BAD_HANDLE, message: "the id is not that of a live object with nets".into() })
 }
@@ -167,19 +167,13 @@ impl Nets for count::Board {
 
 impl Nets for count::Counts {
     fn all(&self) -> Box<dyn Iterator<Item = &str> + '_> {
-        Box::new(self.connections().chunk_by(|one, next| one.net() == next.net()).map(|net| net[0].net()))
+        Box::new(self.net_names.iter().map(|name| &**name))
     }
 }
 
 impl Nets for pcb::Board {
     fn all(&self) -> Box<dyn Iterator<Item = &str> + '_> {
         Box::new(self.nets.iter().map(|net| net.name.as_str()))
-    }
-}
-
-impl Nets for pcb::Routing {
-    fn all(&self) -> Box<dyn Iterator<Item = &str> + '_> {
-        Box::new(self.nets().iter().map(|net| net.name()))
     }
 }
 

@@ -6,6 +6,7 @@ use super::handle::{Handle, handle};
 use super::options::gln_options;
 use super::pointers::{Array, Buffer, Out, Text};
 use super::status::{Outcome, call};
+use crate::error::Error;
 use crate::memory;
 use crate::pcb::{Board, PadShape, Track, Via};
 
@@ -226,10 +227,57 @@ pub extern "C" fn gln_add_pcb_keepout(
     })
 }
 
+/// Adds a copper pour within a polygon. Pours yield to tracks, but the router tries not to cut a pad off from one. It
+/// keeps `clearance` from other nets, and leaves no copper narrower than `min_width`. Of two that overlap, that of
+/// higher `priority` is filled. It joins its net's tracks and vias, and its pads too unless `joins_pads` is 0.
+#[unsafe(no_mangle)]
+pub extern "C" fn gln_add_pcb_pour(
+    pcb: gln_pcb,
+    net: Text,
+    layer: Text,
+    corners: Array<f64>,
+    corner_count: usize,
+    clearance: f64,
+    min_width: f64,
+    priority: i32,
+    joins_pads: i32,
+) -> i32 {
+    call(|| {
+        let (net, layer, corners) =
+            (net.get("net")?, layer.get("layer")?, pairs(&corners, corner_count, "corners")?);
+        pcb.write(|board| {
+            Ok(board.add_pour(net, layer, corners, [clearance, min_width], priority, joins_pads != 0)?)
+        })
+    })
+}
+
 /// Adds the polygon of the board's edge, or of a cut-out.
 #[unsafe(no_mangle)]
 pub extern "C" fn gln_add_pcb_outline(pcb: gln_pcb, corners: Array<f64>, corner_count: usize) -> i32 {
     call(|| pcb.write(|board| Ok(board.add_outline(pairs(&corners, corner_count, "corners")?)?)))
+}
+
+/// Reads the name of the copper layer with that number. They count from 0 at the front.
+#[unsafe(no_mangle)]
+pub extern "C" fn gln_get_pcb_layer_name(
+    pcb: gln_pcb,
+    layer: i32,
+    buffer: Buffer<c_char>,
+    capacity: usize,
+    needed: Out<usize>,
+) -> i32 {
+    call(|| {
+        pcb.read(|board| {
+            let (found, count) =
+                (usize::try_from(layer).ok().and_then(|layer| board.layers.get(layer)), board.layers.len());
+            let missing = || {
+                Error::invalid(format_args!(
+                    "there is no layer {layer}; the board has {count}, counted from 0"
+                ))
+            };
+            buffer.fill_text(capacity, needed, &found.ok_or_else(missing)?.name)
+        })
+    })
 }
 
 /// Reads the tracks of a net, nine numbers each: the layer from 0; the width; x and y of its start, of a point

@@ -9,9 +9,10 @@ use super::pcb_rules::gln_pcb_rules;
 use super::pointers::{Buffer, Out, Text};
 use super::status::{Outcome, call};
 use crate::error::Error;
+use crate::memory;
 use crate::pcb::{self, NetReport, Routing, Status};
 
-/// The changed board, and a verdict on each net. Nets are numbered from 0 as the rules first name them.
+/// The changed board, and a verdict on each net that the rules name. Nets have the board's numbers.
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct gln_pcb_routing {
@@ -20,13 +21,13 @@ pub struct gln_pcb_routing {
 handle!(gln_pcb_routing => Routing);
 
 /// The net meets its rules.
-pub const GLN_NET_OK: i32 = 0;
+pub const GLN_PCB_NET_OK: i32 = 0;
 /// The net is too short for a group or for its pair.
-pub const GLN_NET_TOO_SHORT: i32 = 1;
+pub const GLN_PCB_NET_TOO_SHORT: i32 = 1;
 /// The net is too long for a strobe or a target.
-pub const GLN_NET_TOO_LONG: i32 = 2;
+pub const GLN_PCB_NET_TOO_LONG: i32 = 2;
 /// The net's pads are not all connected.
-pub const GLN_NET_OPEN: i32 = 3;
+pub const GLN_PCB_NET_OPEN: i32 = 3;
 
 /// Connects the open nets that the rules name, and tunes them all. `pcb` stays as it is. A net that cannot meet its
 /// rules is no error. Reads the options "meander-gap" and "meander-height", in millimetres, and "effort".
@@ -65,7 +66,7 @@ pub extern "C" fn gln_free_pcb_routing(routing: gln_pcb_routing) -> i32 {
     routing.free()
 }
 
-/// Makes a copy of the changed board, to save or to read tracks and vias from. You own it.
+/// Makes a copy of the changed board, to save or to read tracks and vias from.
 #[unsafe(no_mangle)]
 pub extern "C" fn gln_create_routed_pcb(routing: gln_pcb_routing, pcb: Out<gln_pcb>) -> i32 {
     call(|| pcb.required("pcb")?.set(gln_pcb::new(routing.read(|routing| Ok(routing.board().try_clone()?))?)))
@@ -84,7 +85,23 @@ pub extern "C" fn gln_get_pcb_routing_statistic(
     })
 }
 
-/// Reads the verdict on net number `net`: a GLN_NET_ constant, its length from pad to pad, and the millimetres by
+/// Reads the numbers of the nets that have a verdict, in the order in which the rules first name them.
+#[unsafe(no_mangle)]
+pub extern "C" fn gln_get_pcb_routing_nets(
+    routing: gln_pcb_routing,
+    buffer: Buffer<usize>,
+    capacity: usize,
+    needed: Out<usize>,
+) -> i32 {
+    call(|| {
+        routing.read(|routing| {
+            let numbers = routing.nets().iter().filter_map(|net| routing.board().net_named(net.name()).ok());
+            buffer.fill(capacity, needed, memory::collected(numbers)?)
+        })
+    })
+}
+
+/// Reads the verdict on net number `net`: a GLN_PCB_NET_ constant, its length from pad to pad, and the millimetres by
 /// which it is too short or too long. Any output may be NULL.
 #[unsafe(no_mangle)]
 pub extern "C" fn gln_get_pcb_routing_verdict(
@@ -98,10 +115,10 @@ pub extern "C" fn gln_get_pcb_routing_verdict(
         let (status, length, miss) =
             (status.optional("status")?, length.optional("length")?, miss.optional("miss")?);
         status.set(match net.status() {
-            Status::Ok => GLN_NET_OK,
-            Status::TooShort => GLN_NET_TOO_SHORT,
-            Status::TooLong => GLN_NET_TOO_LONG,
-            Status::Open => GLN_NET_OPEN,
+            Status::Ok => GLN_PCB_NET_OK,
+            Status::TooShort => GLN_PCB_NET_TOO_SHORT,
+            Status::TooLong => GLN_PCB_NET_TOO_LONG,
+            Status::Open => GLN_PCB_NET_OPEN,
         })?;
         length.set(net.length())?;
         miss.set(net.miss())
@@ -112,18 +129,6 @@ pub extern "C" fn gln_get_pcb_routing_verdict(
 #[unsafe(no_mangle)]
 pub extern "C" fn gln_get_pcb_routing_delay(routing: gln_pcb_routing, net: usize, delay: Out<f64>) -> i32 {
     read_net(routing, net, |net| delay.required("delay")?.set(net.delay()))
-}
-
-/// Reads the name of net number `net`.
-#[unsafe(no_mangle)]
-pub extern "C" fn gln_get_pcb_routing_net_name(
-    routing: gln_pcb_routing,
-    net: usize,
-    buffer: Buffer<c_char>,
-    capacity: usize,
-    needed: Out<usize>,
-) -> i32 {
-    read_net(routing, net, |net| buffer.fill_text(capacity, needed, net.name()))
 }
 
 /// Reads which rule net number `net` breaks, by how much, and what is in its way; "" if it breaks none.
@@ -160,10 +165,10 @@ pub extern "C" fn gln_draw_pcb_routing(routing: gln_pcb_routing, path: Text) -> 
 fn read_net(routing: gln_pcb_routing, net: usize, action: impl FnOnce(&NetReport) -> Outcome) -> i32 {
     call(|| {
         routing.read(|routing| {
-            let count = routing.nets().len();
-            let unknown =
-                || Error::invalid(format_args!("there is no net number {net}; the rules name {count} nets"));
-            action(routing.nets().get(net).ok_or_else(unknown)?)
+            let own = routing.board().nets.get(net);
+            let name = &own.ok_or_else(|| Error::invalid(format_args!("there is no net {net}")))?.name;
+            let report = routing.nets().iter().find(|report| report.name() == name);
+            action(report.ok_or_else(|| Error::invalid(format_args!("the rules do not name net {name:?}")))?)
         })
     })
 }

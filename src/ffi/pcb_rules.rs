@@ -46,7 +46,7 @@ pub extern "C" fn gln_free_pcb_rules(rules: gln_pcb_rules) -> i32 {
 /// Adds a group of nets that must be within `tolerance` of the net `strobe`; or, if that is "", of `target`; or, if
 /// that is 0 too, of their longest. `metric` is a GLN_BY_ constant. A net may be in several groups.
 #[unsafe(no_mangle)]
-pub extern "C" fn gln_add_pcb_group(
+pub extern "C" fn gln_add_pcb_rules_group(
     rules: gln_pcb_rules,
     name: Text,
     nets: Array<Text>,
@@ -72,7 +72,7 @@ pub extern "C" fn gln_add_pcb_group(
 
 /// Adds a differential pair, whose nets run side by side and differ by at most `skew`.
 #[unsafe(no_mangle)]
-pub extern "C" fn gln_add_pcb_pair(
+pub extern "C" fn gln_add_pcb_rules_pair(
     rules: gln_pcb_rules,
     one: Text,
     other: Text,
@@ -89,7 +89,7 @@ pub extern "C" fn gln_add_pcb_pair(
 /// Has `nets` measured from one part or pad, such as "U1" or "U1.A3", to another, through a series resistor if need
 /// be. Otherwise a net is measured between the two pads that are furthest apart along it.
 #[unsafe(no_mangle)]
-pub extern "C" fn gln_set_pcb_ends(rules: gln_pcb_rules, nets: Text, from: Text, to: Text) -> i32 {
+pub extern "C" fn gln_set_pcb_rules_ends(rules: gln_pcb_rules, nets: Text, from: Text, to: Text) -> i32 {
     call(|| {
         rules.write(|rules| Ok(rules.measure_between(nets.get("nets")?, from.get("from")?, to.get("to")?)?))
     })
@@ -97,7 +97,7 @@ pub extern "C" fn gln_set_pcb_ends(rules: gln_pcb_rules, nets: Text, from: Text,
 
 /// Sets the layers for new connections. With none, they are all but the power planes.
 #[unsafe(no_mangle)]
-pub extern "C" fn gln_set_pcb_routing_layers(
+pub extern "C" fn gln_set_pcb_rules_routing_layers(
     rules: gln_pcb_rules,
     layers: Array<Text>,
     layer_count: usize,
@@ -107,25 +107,25 @@ pub extern "C" fn gln_set_pcb_routing_layers(
 
 /// Sets the width of new connections, in place of the net class's.
 #[unsafe(no_mangle)]
-pub extern "C" fn gln_set_pcb_track_width(rules: gln_pcb_rules, width: f64) -> i32 {
+pub extern "C" fn gln_set_pcb_rules_track_width(rules: gln_pcb_rules, width: f64) -> i32 {
     call(|| rules.write(|rules| Ok(rules.set_width(width)?)))
 }
 
 /// Sets the size of new vias, in place of the net class's.
 #[unsafe(no_mangle)]
-pub extern "C" fn gln_set_pcb_via_size(rules: gln_pcb_rules, diameter: f64, drill: f64) -> i32 {
+pub extern "C" fn gln_set_pcb_rules_via_size(rules: gln_pcb_rules, diameter: f64, drill: f64) -> i32 {
     call(|| rules.write(|rules| Ok(rules.set_via(diameter, drill)?)))
 }
 
 /// Sets the gap between the tracks of a pair, in place of the net class's.
 #[unsafe(no_mangle)]
-pub extern "C" fn gln_set_pcb_pair_gap(rules: gln_pcb_rules, gap: f64) -> i32 {
+pub extern "C" fn gln_set_pcb_rules_pair_gap(rules: gln_pcb_rules, gap: f64) -> i32 {
     call(|| rules.write(|rules| Ok(rules.set_pair_gap(gap)?)))
 }
 
 /// Leaves the heights of vias out of lengths and delays if `counts` is 0.
 #[unsafe(no_mangle)]
-pub extern "C" fn gln_set_pcb_via_length(rules: gln_pcb_rules, counts: i32) -> i32 {
+pub extern "C" fn gln_set_pcb_rules_via_length(rules: gln_pcb_rules, counts: i32) -> i32 {
     call(|| {
         rules.write(|rules| {
             rules.set_via_length(counts != 0);

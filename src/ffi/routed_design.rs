@@ -2,7 +2,8 @@
 
 use std::ffi::c_char;
 
-use super::design::{gln_design, shapes_of};
+use super::design::{gln_design, layer_number, shapes_of};
+use super::design_metal::{GLN_METAL_FILL, GLN_METAL_OBSTRUCTION, GLN_METAL_PIN, GLN_METAL_SPECIAL};
 use super::geometry::MOST_ITEMS;
 use super::handle::{Handle, handle};
 use super::options::gln_options;
@@ -10,13 +11,14 @@ use super::pointers::{Array, Buffer, Out, Text};
 use super::rules::rule_number;
 use super::status::{Outcome, call};
 use crate::Job;
+use crate::check::layout::Obstacle;
 use crate::design::{Design, NetId, Wiring};
 use crate::error::{Error, Result};
 use crate::memory::{self, TryPush};
 use crate::routed::RoutedDesign;
 
-/// A design with its wires, and the checker's verdict on them. Lengths are database units. Nets are numbered from
-/// 0 in the design's order, and routing layers from 0 at the lowest.
+/// A design with its wires, and the checker's verdict on them. Lengths are database units. Nets and layers have
+/// the design's numbers.
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct gln_routed_design {
@@ -69,13 +71,8 @@ fn fill_lines<'a, const N: usize>(
     buffer.fill(capacity, needed, text.into_iter().map(|byte| byte as c_char))
 }
 
-fn nth<'a, T>(
-    items: &'a [T],
-    number: impl TryInto<usize> + Copy + std::fmt::Display,
-    what: &str,
-) -> Result<&'a T> {
-    let item = number.try_into().ok().and_then(|index| items.get(index));
-    item.ok_or_else(|| {
+fn nth<'a, T>(items: &'a [T], number: usize, what: &str) -> Result<&'a T> {
+    items.get(number).ok_or_else(|| {
         Error::invalid(format_args!(
             "there is no {what} {number}; they count from 0, and there are {}",
             items.len()
@@ -83,14 +80,31 @@ fn nth<'a, T>(
     })
 }
 
+/// The number by which the host knows the routing layer at an index.
+fn layer_of(routed: &RoutedDesign, index: u8) -> i64 {
+    routed.design().technology.number_of(index).into()
+}
+
+/// The GLN_METAL_ constant of an obstacle, and the number of its special net.
+fn obstacle_numbers(obstacle: Option<Obstacle>) -> [i64; 2] {
+    match obstacle {
+        None => [-1, -1],
+        Some(Obstacle::SpecialNet(net)) => [GLN_METAL_SPECIAL.into(), net.into()],
+        Some(Obstacle::SpecialWiring) => [GLN_METAL_SPECIAL.into(), -1],
+        Some(Obstacle::Pin) => [GLN_METAL_PIN.into(), -1],
+        Some(Obstacle::Obstruction) => [GLN_METAL_OBSTRUCTION.into(), -1],
+        Some(Obstacle::Fill) => [GLN_METAL_FILL.into(), -1],
+    }
+}
+
 fn numbers(nets: &[NetId]) -> impl ExactSizeIterator<Item = usize> {
     nets.iter().map(|&net| net as usize)
 }
 
-/// Reads another router's guides, in the ISPD 2018 format, for detailed routing to follow. They replace all earlier
-/// ones. Guides of unknown nets are left out, with a warning to the log.
+/// Gives a design another router's guides, from a file in the ISPD 2018 format, for detailed routing to follow. They
+/// replace all earlier ones. Guides of unknown nets are left out, with a warning to the log.
 #[unsafe(no_mangle)]
-pub extern "C" fn gln_load_design_guides(design: gln_design, path: Text, options: gln_options) -> i32 {
+pub extern "C" fn gln_import_design_guides(design: gln_design, path: Text, options: gln_options) -> i32 {
     call(|| {
         let settings = options.settings()?;
         design.write(|design| {
@@ -144,10 +158,7 @@ pub extern "C" fn gln_route_design_nets(
     routed: Out<gln_routed_design>,
 ) -> i32 {
     call(|| {
-        let mut nets = Vec::new();
-        for name in names.get(name_count, MOST_ITEMS, "names")? {
-            nets.try_push(name.get("a net's name")?)?;
-        }
+        let nets = names.names(name_count, MOST_ITEMS)?;
         design.solve(options, routed, |design, job| design.route_nets(&nets, job))
     })
 }
@@ -168,9 +179,9 @@ pub extern "C" fn gln_free_routed_design(routed: gln_routed_design) -> i32 {
     routed.free()
 }
 
-/// Makes a design that has all the wiring, to be changed and routed again.
+/// Makes a new design that has all the wiring, to be changed and routed again.
 #[unsafe(no_mangle)]
-pub extern "C" fn gln_copy_routed_design(routed: gln_routed_design, design: Out<gln_design>) -> i32 {
+pub extern "C" fn gln_create_wired_design(routed: gln_routed_design, design: Out<gln_design>) -> i32 {
     call(|| {
         let (slot, options) = (design.required("design")?, crate::Options::new());
         slot.set(gln_design::new(routed.read(|routed| Ok(routed.design().try_clone(&Job::new(&options))?))?))
@@ -184,7 +195,7 @@ pub extern "C" fn gln_verify_routed_design(routed: gln_routed_design) -> i32 {
     call(|| routed.read(|routed| Ok(routed.verify()?)))
 }
 
-/// Reads "nets", "wirelength", "microns", "vias", "violations", "shorts", "unrouted_nets", "skipped_nets",
+/// Reads "nets", "length", "microns", "vias", "violations", "shorts", "unrouted_nets", "skipped_nets",
 /// "antenna_nets", "inaccessible_pins", "unchecked_rules" or "passes".
 #[unsafe(no_mangle)]
 pub extern "C" fn gln_get_routed_design_statistic(
@@ -210,7 +221,7 @@ pub extern "C" fn gln_get_routed_design_wires(
             let records = chosen(routed, net.get("net")?)?.flat_map(|(net, wiring)| {
                 wiring.wires.iter().map(move |wire| {
                     let ([[x0, y0], [x1, y1]], [before, after]) = (wire.ends, wire.extensions);
-                    [x0, y0, x1, y1, wire.layer.into(), wire.width, before, after, net]
+                    [x0, y0, x1, y1, layer_of(routed, wire.layer), wire.width, before, after, net]
                 })
             });
             fill_records((buffer, capacity, needed), records)
@@ -219,7 +230,7 @@ pub extern "C" fn gln_get_routed_design_wires(
 }
 
 /// Reads the vias of a net, or of all nets if `net` is "". Each is six numbers: x, y, the layer below it, the number
-/// of its definition, its orientation (0 to 7 for N, W, S, E, FN, FW, FS, FE) and its net.
+/// of its definition, its GLN_ORIENTATION_ constant and its net.
 #[unsafe(no_mangle)]
 pub extern "C" fn gln_get_routed_design_vias(
     routed: gln_routed_design,
@@ -235,7 +246,7 @@ pub extern "C" fn gln_get_routed_design_vias(
                 wiring.vias.iter().map(move |via| {
                     let (layer, orientation) =
                         (definitions[via.via as usize].layer, via.orientation.number());
-                    [via.at[0], via.at[1], layer.into(), via.via.into(), orientation as i64, net]
+                    [via.at[0], via.at[1], layer_of(routed, layer), via.via.into(), orientation as i64, net]
                 })
             });
             fill_records((buffer, capacity, needed), records)
@@ -258,7 +269,7 @@ pub extern "C" fn gln_get_routed_design_patches(
             let records = chosen(routed, net.get("net")?)?.flat_map(|(net, wiring)| {
                 wiring.patches.iter().map(move |patch| {
                     let ([x0, y0], [x1, y1]) = (patch.rect.low, patch.rect.high);
-                    [x0, y0, x1, y1, patch.layer.into(), net]
+                    [x0, y0, x1, y1, layer_of(routed, patch.layer), net]
                 })
             });
             fill_records((buffer, capacity, needed), records)
@@ -266,9 +277,10 @@ pub extern "C" fn gln_get_routed_design_patches(
     })
 }
 
-/// Reads the violations, and after them those of antenna ratios. Each is nine numbers: x0, y0, x1, y1 of its place,
-/// its layer, 1 if it is on the cut layer above that one or else 0, its GLN_RULE_ constant, the net whose
-/// wiring is at fault, and the second net concerned or -1.
+/// Reads the violations, and after them those of antenna ratios. Each is ten numbers: x0, y0, x1, y1 of its place, its
+/// routing or cut layer, its GLN_RULE_ constant, the net whose wiring is at fault, and the second net concerned. If the
+/// other metal is of no regular net, the last two are its GLN_METAL_ constant and its special net. Each of the last
+/// three is -1 where there is none.
 #[unsafe(no_mangle)]
 pub extern "C" fn gln_get_routed_design_violations(
     routed: gln_routed_design,
@@ -279,28 +291,34 @@ pub extern "C" fn gln_get_routed_design_violations(
     call(|| {
         routed.read(|routed| {
             let records = routed.violations.iter().chain(&routed.antennas).map(|fault| {
-                let ([x0, y0], [x1, y1], level) =
-                    (fault.place.low, fault.place.high, fault.layer.level() as i64);
+                let ([x0, y0], [x1, y1]) = (fault.place.low, fault.place.high);
+                let layer = routed.design().technology.number_of_id(fault.layer).into();
                 let [net, other_net] = fault.nets.map(|net| net.map_or(-1, i64::from));
-                [x0, y0, x1, y1, level / 2, level % 2, rule_number(fault.rule).into(), net, other_net]
+                let [obstacle, special_net] = obstacle_numbers(fault.obstacle);
+                [x0, y0, x1, y1, layer, rule_number(fault.rule).into(), net, other_net, obstacle, special_net]
             });
             fill_records((buffer, capacity, needed), records)
         })
     })
 }
 
-/// Reads the name of the net with that number.
+/// Reads the name of the special net with that number, as a violation gives it.
 #[unsafe(no_mangle)]
-pub extern "C" fn gln_get_routed_design_net_name(
+pub extern "C" fn gln_get_routed_design_special_net_name(
     routed: gln_routed_design,
-    net: usize,
+    special_net: usize,
     buffer: Buffer<c_char>,
     capacity: usize,
     needed: Out<usize>,
 ) -> i32 {
     call(|| {
-        routed
-            .read(|routed| buffer.fill_text(capacity, needed, &nth(routed.design().nets(), net, "net")?.name))
+        routed.read(|routed| {
+            buffer.fill_text(
+                capacity,
+                needed,
+                &nth(&routed.design().special_nets, special_net, "special net")?.name,
+            )
+        })
     })
 }
 
@@ -320,24 +338,18 @@ pub extern "C" fn gln_get_routed_design_via_name(
     })
 }
 
-/// Reads the name of a routing layer or, if `is_cut` is not 0, of the cut layer above it.
+/// Reads the name of a routing or a cut layer.
 #[unsafe(no_mangle)]
 pub extern "C" fn gln_get_routed_design_layer_name(
     routed: gln_routed_design,
     layer: i32,
-    is_cut: i32,
     buffer: Buffer<c_char>,
     capacity: usize,
     needed: Out<usize>,
 ) -> i32 {
     call(|| {
         routed.read(|routed| {
-            let technology = &routed.design().technology;
-            let name = match is_cut {
-                0 => &nth(&technology.layers, layer, "routing layer")?.name,
-                _ => &nth(&technology.cut_layers, layer, "cut layer")?.name,
-            };
-            buffer.fill_text(capacity, needed, name)
+            buffer.fill_text(capacity, needed, routed.design().layer_name(layer_number(layer)?)?)
         })
     })
 }

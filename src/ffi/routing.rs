@@ -121,10 +121,10 @@ pub extern "C" fn gln_draw_routing(routing: gln_routing, path: Text) -> i32 {
 #[unsafe(no_mangle)]
 pub extern "C" fn gln_draw_routing_view(
     routing: gln_routing,
-    path: Text,
     layer: i32,
     nets: Array<Text>,
     net_count: usize,
+    path: Text,
 ) -> i32 {
     call(|| {
         let (path, nets) = (path.path("path")?, nets.names(net_count, MOST_NETS)?);
@@ -169,7 +169,8 @@ pub extern "C" fn gln_free_routing(routing: gln_routing) -> i32 {
 
 /// Reads a figure: "width", "height", "layers", "nets", "unrouted_nets", "out_of_bounds_nets", "length"
 /// (in tiles), "vias", "wirelength" (those two added), "cost", "overflow", "max_overflow",
-/// "overflowing_edges", "via_overflow", "peak", "peak_lower_bound" or "iterations".
+/// "overflowing_edges", "via_overflow", "peak", "peak_lower_bound" or "iterations"; or "score" if the grid has score
+/// weights.
 #[unsafe(no_mangle)]
 pub extern "C" fn gln_get_routing_statistic(routing: gln_routing, name: Text, value: Out<f64>) -> i32 {
     call(|| {
@@ -310,6 +311,17 @@ pub extern "C" fn gln_get_routing_unrouted_nets(
     needed: Out<usize>,
 ) -> i32 {
     call(|| routing.read(|routing| buffer.fill(capacity, needed, memory::collected(routing.unrouted())?)))
+}
+
+/// Reads the numbers of the unrouted nets that `gln_verify_routing_leniently` excuses, since they have over 1,000 pins.
+#[unsafe(no_mangle)]
+pub extern "C" fn gln_get_routing_excused_nets(
+    routing: gln_routing,
+    buffer: Buffer<usize>,
+    capacity: usize,
+    needed: Out<usize>,
+) -> i32 {
+    call(|| routing.read(|routing| buffer.fill(capacity, needed, memory::collected(routing.excused())?)))
 }
 
 /// Reads the numbers of the routed nets whose length is outside their bounds.

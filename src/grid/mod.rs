@@ -232,13 +232,7 @@ impl Grid {
     /// As [`set_capacity`](Self::set_capacity), for a capacity that need not be whole. Overflow is counted
     /// against the whole part; the congestion cost of the [score](ScoreWeights) sees the fraction too.
     pub fn set_fractional_capacity(&mut self, region: &Region, axis: Axis, capacity: f64) -> Result<()> {
-        let most = f64::from(u32::MAX);
-        ensure!((0.0..=most).contains(&capacity), "a capacity must be from 0 to {most}, not {capacity}");
-        ensure!(
-            axis != Axis::Via || capacity.fract() == 0.0,
-            "a via's capacity must be whole, not {capacity}"
-        );
-        self.set_split_capacity(region, axis, graph::split_capacity(capacity))
+        self.set_split_capacity(region, axis, checked_split(capacity, axis)?)
     }
 
     fn set_split_capacity(
@@ -429,6 +423,14 @@ impl Grid {
 
 /// A part for changing, copied first if a routing or a clone shares it.
 #[inline]
+/// The whole part and the fraction of a capacity that a host gives.
+fn checked_split(capacity: f64, axis: Axis) -> Result<(u32, u16)> {
+    let most = f64::from(u32::MAX);
+    ensure!((0.0..=most).contains(&capacity), "a capacity must be from 0 to {most}, not {capacity}");
+    ensure!(axis != Axis::Via || capacity.fract() == 0.0, "a via's capacity must be whole, not {capacity}");
+    Ok(graph::split_capacity(capacity))
+}
+
 fn unshare<T: Clone>(part: &mut Arc<T>, bytes: fn(&T) -> usize) -> Result<&mut T> {
     if Arc::strong_count(part) > 1 {
         memory::check_headroom(bytes(part), "copying the grid")?;

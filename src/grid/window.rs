@@ -7,7 +7,7 @@ use super::graph::GridGraph;
 use super::journal::Step;
 use super::link_map::{LinkMap, Patch};
 use super::wiring::{Change, Wiring};
-use super::{Axis, Grid, Link, Point, Region, Segment, unshare};
+use super::{Axis, Grid, Link, Point, Region, Segment, checked_split, unshare};
 use crate::error::{Result, ensure};
 use crate::memory;
 
@@ -69,8 +69,31 @@ impl Window {
 impl Grid {
     /// Sets the capacities of the links of `axis` that start in `region`, from an array with an entry for each of its
     /// points within the grid: layer by layer, and row by row. Entries at which no link starts are not read. Layers
-    /// that do not run that way are treated as by [`set_capacity`](Self::set_capacity).
+    /// that do not run that way are treated as by [`set_capacity`](Self::set_capacity). The capacities are whole
+    /// afterwards.
     pub fn set_capacities(&mut self, region: &Region, axis: Axis, capacities: &[u32]) -> Result<()> {
+        self.set_split_capacities(region, axis, capacities, |capacity| Ok((capacity, 0)))
+    }
+
+    /// As [`set_capacities`](Self::set_capacities), for [capacities that need not be
+    /// whole](Self::set_fractional_capacity).
+    pub fn set_fractional_capacities(
+        &mut self,
+        region: &Region,
+        axis: Axis,
+        capacities: &[f64],
+    ) -> Result<()> {
+        self.set_split_capacities(region, axis, capacities, |capacity| checked_split(capacity, axis))
+    }
+
+    /// `split` checks a capacity, and gives its whole part and its fraction.
+    fn set_split_capacities<T: Copy>(
+        &mut self,
+        region: &Region,
+        axis: Axis,
+        capacities: &[T],
+        split: impl Fn(T) -> Result<(u32, u16)>,
+    ) -> Result<()> {
         let window = Window::new(&self.graph, region, axis)?;
         let Window { x, y, patch, .. } = &window;
         ensure!(
@@ -84,21 +107,30 @@ impl Grid {
         );
         let given =
             || window.entries().zip(capacities).filter_map(|(link, &capacity)| Some((link?, capacity)));
-        let layers = self.layers_to_set(patch, || given().all(|(_, capacity)| capacity == 0))?;
+        let (mut is_zero, mut has_fractions) = (true, !self.graph.fraction.is_uniformly(axis, 0));
+        for (_, capacity) in given() {
+            let (whole, fraction) = split(capacity)?;
+            is_zero &= (whole, fraction) == (0, 0);
+            has_fractions |= fraction != 0;
+        }
+        let layers = self.layers_to_set(patch, || is_zero)?;
 
         let graph = unshare(&mut self.graph, GridGraph::bytes)?;
         let wiring = unshare(&mut self.wiring, Wiring::bytes)?;
         self.journal.record(|| graph.capacity.save(patch).map(Step::Capacity))?;
         layers.iter().try_for_each(|&layer| graph.capacity.dense_mut(layer, axis).map(drop))?;
-        if !graph.fraction.is_uniformly(axis, 0) {
+        if has_fractions {
             self.journal.record(|| graph.fraction.save(patch).map(Step::Fraction))?;
-            graph.fraction.fill(patch, 0)?;
+            layers.iter().try_for_each(|&layer| graph.fraction.dense_mut(layer, axis).map(drop))?;
         }
         // Nothing is allocated from here on, so the change cannot stop halfway.
         wiring.count_overflow(graph, patch, Change::RipUp);
         for (link, capacity) in given().filter(|(link, _)| layers.contains(&link.from.layer)) {
-            let tile = graph.capacity.tile_of(link);
-            graph.capacity.dense_mut(link.from.layer, axis)?[tile] = capacity;
+            let (tile, (whole, fraction)) = (graph.capacity.tile_of(link), split(capacity)?);
+            graph.capacity.dense_mut(link.from.layer, axis)?[tile] = whole;
+            if has_fractions {
+                graph.fraction.dense_mut(link.from.layer, axis)?[tile] = fraction;
+            }
         }
         wiring.count_overflow(graph, patch, Change::Commit);
         Ok(())

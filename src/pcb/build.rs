@@ -1,6 +1,8 @@
 //! The calls by which a host builds a board from its own database.
 
-use super::board::{Area, AreaKind, Board, Layer, LayerSet, Limits, Net, NetClass, Pad, Segment, Track, Via};
+use super::board::{
+    Area, AreaKind, Board, Layer, LayerSet, Limits, Net, NetClass, Pad, Pour, Segment, Track, Via,
+};
 use super::board::{MAX_COORDINATE, MAX_LAYERS, NO_NET};
 use super::geometry::{Capsule, MM, Point, Shape};
 use crate::error::{Error, Result, ensure};
@@ -265,6 +267,29 @@ impl Board {
     ) -> Result<()> {
         let kind = AreaKind::KeepOut { tracks, vias };
         self.areas.try_push(Area { shape: polygon(corners)?, layers: self.layer_or_all(layer)?, kind })
+    }
+
+    /// Adds a copper pour within a polygon. It keeps `clearance` from other nets, and leaves no copper narrower than
+    /// `min_width`. Of two pours that overlap, that of higher `priority` is filled. It joins the tracks and vias of its
+    /// net, and its pads too if `joins_pads`.
+    pub fn add_pour(
+        &mut self,
+        net: &str,
+        layer: &str,
+        corners: &[[f64; 2]],
+        [clearance, min_width]: [f64; 2],
+        priority: i32,
+        joins_pads: bool,
+    ) -> Result<()> {
+        self.pours.try_push(Pour {
+            outline: polygon(corners)?,
+            layer: self.layer_named(layer)?,
+            net: self.net_named(net)?,
+            clearance: size(clearance, "a pour's clearance")?,
+            thickness: size(min_width, "a pour's least width")?,
+            priority: priority.into(),
+            joins_pads,
+        })
     }
 
     /// Adds the polygon of the board's edge, or of a cut-out.

@@ -93,7 +93,7 @@ impl ChannelTracks {
 
 impl Layout {
     /// The gate array that was routed.
-    pub fn gate_array(&self) -> &GateArray {
+    pub(crate) fn gate_array(&self) -> &GateArray {
         &self.array
     }
 

@@ -128,7 +128,7 @@ impl RoutedDesign {
 
     /// A net's wires, old and new.
     pub fn wires(&self, net: &str) -> Result<impl ExactSizeIterator<Item = Segment> + use<'_>> {
-        Ok(self.wiring(net)?.wires.iter().map(Segment::of))
+        Ok(self.wiring(net)?.wires.iter().map(|wire| Segment::of(wire, &self.design)))
     }
 
     /// A net's vias, old and new.
@@ -137,11 +137,12 @@ impl RoutedDesign {
     }
 
     /// A net's patches: rectangles of metal that fill a notch or make up a minimum area.
-    pub fn patches(&self, net: &str) -> Result<&[Shape]> {
-        Ok(&self.wiring(net)?.patches)
+    pub fn patches(&self, net: &str) -> Result<impl ExactSizeIterator<Item = Shape> + use<'_>> {
+        let numbered = |patch: &Shape| Shape::new(self.design.technology.number_of(patch.layer), patch.rect);
+        Ok(self.wiring(net)?.patches.iter().map(numbered))
     }
 
-    /// `nets`, `wirelength` in database units and `microns`, `vias`, `violations`, `shorts`, `unrouted_nets`,
+    /// `nets`, `length` in database units and `microns`, `vias`, `violations`, `shorts`, `unrouted_nets`,
     /// `skipped_nets`, `antenna_nets`, `inaccessible_pins`, `unchecked_rules` and the router's `passes`.
     pub fn statistics(&self) -> Statistics {
         let wirings = || self.design.nets().iter().map(|net| &net.wiring);
@@ -149,7 +150,7 @@ impl RoutedDesign {
             wirings().flat_map(|wiring| &wiring.wires).fold(0.0, |sum, wire| sum + wire.length() as f64);
         Statistics::new([
             ("nets", self.nets().len() as f64),
-            ("wirelength", length),
+            ("length", length),
             ("microns", length / self.design.technology.units_per_micron as f64),
             ("vias", wirings().map(|wiring| wiring.vias.len()).sum::<usize>() as f64),
             ("violations", self.violations.len() as f64),

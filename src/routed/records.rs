@@ -21,8 +21,11 @@ pub struct Segment {
 }
 
 impl Segment {
-    pub(super) fn of(&WireSegment { layer, ends, width, extensions, .. }: &WireSegment) -> Self {
-        Self { layer, ends, width, extensions }
+    pub(super) fn of(
+        &WireSegment { layer, ends, width, extensions, .. }: &WireSegment,
+        design: &Design,
+    ) -> Self {
+        Self { layer: design.technology.number_of(layer), ends, width, extensions }
     }
 }
 
@@ -43,7 +46,8 @@ pub struct Via<'a> {
 impl<'a> Via<'a> {
     pub(super) fn of(placed: &PlacedVia, design: &'a Design) -> Self {
         let via = &design.technology.vias[placed.via as usize];
-        Self { name: &via.name, layer: via.layer, at: placed.at, orientation: placed.orientation.name() }
+        let layer = design.technology.number_of(via.layer);
+        Self { name: &via.name, layer, at: placed.at, orientation: placed.orientation.name() }
     }
 }
 

@@ -40,6 +40,7 @@ static gln_grid wired_grid(void) {
 static void tiles_and_links(gln_grid grid) {
     const int64_t xs[] = {0, 10, 20, 35, 50}, ys[] = {-5, 0, 5, 9};
     const uint32_t capacities[] = {7, 8, /**/ 9, 10};
+    const double fractional[] = {7.5, 8.25};
     size_t count;
     EXPECT(figure(grid, NULL, "width") == 4 && figure(grid, NULL, "height") == 3 && figure(grid, NULL, "layers") == 2);
     READS(uint32_t, gln_get_grid_layers(grid, INTO), GLN_HORIZONTAL, 1, 0, GLN_VERTICAL, 2, 3);
@@ -63,6 +64,10 @@ static void tiles_and_links(gln_grid grid) {
     READS(uint32_t, gln_get_grid_capacities(grid, 0, 1, 3, 2, 0, GLN_HORIZONTAL, INTO), 1, 7, 8, 0, 1, 9, 10, 0);
     EXPECT(figure(grid, NULL, "overflow") == 0);
     FAILS(gln_set_capacities(grid, 1, 1, 2, 2, 0, GLN_HORIZONTAL, capacities, 3), GLN_INVALID_ARGUMENT, "need 4");
+    OK(gln_set_fractional_capacities(grid, 1, 1, 2, 1, 0, GLN_HORIZONTAL, fractional, 2));
+    READS(double, gln_get_grid_fractional_capacities(grid, 0, 1, 3, 1, 0, GLN_HORIZONTAL, INTO), 1, 7.5, 8.25, 0);
+    READS(uint32_t, gln_get_grid_capacities(grid, 0, 1, 3, 1, 0, GLN_HORIZONTAL, INTO), 1, 7, 8, 0);
+    FAILS(gln_set_fractional_capacities(grid, 1, 1, 2, 1, 0, GLN_VIA, fractional, 2), GLN_INVALID_ARGUMENT, "whole");
     OK(gln_set_cost(grid, 1, 1, 1, 1, 0, GLN_HORIZONTAL, 6));
     READS(uint32_t, gln_get_grid_costs(grid, 0, 1, 3, 1, 0, GLN_HORIZONTAL, INTO), 1, 6, 1, 0);
     EXPECT(figure(grid, "b", "cost") == 8);

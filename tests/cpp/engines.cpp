@@ -136,6 +136,10 @@ static void boards_are_built_and_routed() {
     pcb.add_net("P", "Fine");
     pcb.add_net("N", "Fine");
     pcb.add_net("D");
+    pcb.add_net("GND");
+    pcb.add_pour("GND", "B.Cu", {{-2, -3}, {14, -3}, {14, 9}, {-2, 9}}, 0.2, 0.2);
+    FAILS(pcb.add_pour("GND", "B.Cu", {{0, 0}, {1, 1}}, 0.2, 0.2), GLN_INVALID_ARGUMENT, "three corners");
+    EXPECT(pcb.layer_name(1) == "B.Cu");
     pcb.add_pad("U1.1", "P", "F.Cu", {0, 0}, 0.4, 0.4);
     pcb.add_pad("U1.2", "N", "F.Cu", {0, 1}, 0.4, 0.4);
     pcb.add_pad("U1.3", "D", "F.Cu", {0, 5}, 0.4, 0.4, 0.1, 30);
@@ -148,7 +152,7 @@ static void boards_are_built_and_routed() {
     pcb.add_track("D", "B.Cu", {{2, 5}, {9, 5}}, 0.2);
 
     PcbRules rules;
-    rules.add_group("all", {"*"}, GLN_BY_LENGTH, 0.1);
+    rules.add_group("all", {"D", "N", "P"}, GLN_BY_LENGTH, 0.1);
     rules.add_pair("P", "N", GLN_BY_DELAY, 0.2);
     rules.set_ends("D", "U1", "U2.3");
     rules.set_routing_layers({"F.Cu"});
@@ -157,11 +161,13 @@ static void boards_are_built_and_routed() {
     rules.set_pair_gap(0.2);
     rules.set_via_length(true);
     PcbRouting before = measure_pcb(pcb, rules), after = route_pcb(pcb, rules);
-    EXPECT(before.net_name(0) == "D" && std::abs(before.verdict(0).length - 10.5) < 1e-9);
-    EXPECT(before.verdict(1).status == GLN_NET_OPEN && !before.reason(1).empty());
+    EXPECT(before.nets().size() == 3 && before.nets().at(0) == 3 && pcb.net_number("D") == 3);
+    FAILS(before.verdict(4), GLN_INVALID_ARGUMENT, "the rules do not name net \"GND\"");
+    EXPECT(before.net_name(3) == "D" && std::abs(before.verdict(3).length - 10.5) < 1e-9);
+    EXPECT(before.verdict(1).status == GLN_PCB_NET_OPEN && !before.reason(1).empty());
     after.verify();
-    EXPECT(after.statistic("met_nets") == 3 && after.delay(0) > before.delay(0));
-    Pcb routed = after.routed_pcb();
+    EXPECT(after.statistic("met_nets") == 3 && after.delay(3) > before.delay(3));
+    Pcb routed = after.create_pcb();
     EXPECT(routed.tracks("D").size() > 2 && routed.vias("D").at(0).is_new == 0 && routed.warnings().empty());
     after.save("report.json");
     after.draw("pcb.svg");

@@ -28,7 +28,7 @@ static void a_grid_is_read_back() {
     EXPECT(grid.net_prewires("c").at(0).to.x == 3 && grid.net_widths("c").at(1) == 4);
     EXPECT(grid.equivalent_pins("c").at(1).point.layer == 1 && grid.equivalent_pins("c").at(1).feed_through);
     EXPECT(grid.net_statistic("a", "length") == 4);
-    Routing(grid).draw_view("view.svg", 1, {"b"});
+    Routing(grid).draw_view(1, {"b"}, "view.svg");
     EXPECT(file_holds("view.svg", "on layer 1") && file_holds("view.svg", "<title>b</title>"));
 
     Edit edit(grid);
@@ -37,6 +37,27 @@ static void a_grid_is_read_back() {
     EXPECT(grid.renumbered_nets().at(0).before == 2 && grid.renumbered_nets().at(0).after == 0);
     EXPECT(grid.net_names() == Names{"c", "b"} && grid.net_number("b") == 1 && grid.net_name(0) == "c");
     EXPECT(Channel({7, 3}, {3, 7}).net_names() == Names{"3", "7"});
+}
+
+static void the_cost_model_is_read_back() {
+    using Reals = std::vector<double>;
+    Grid grid = open_grid(1);
+    EXPECT(grid.score_weights().empty() && grid.via_demands().empty());
+    grid.set_score_weights(0.5, 4, {3});
+    grid.set_via_demands({0.25});
+    EXPECT(grid.score_weights() == Reals{0.5, 4, 3, 1} && grid.via_demands() == Reals{0.25, 1});
+    grid.set_fractional_capacities({1, 2, 2, 2}, 0, GLN_HORIZONTAL, {7.5, 0.25});
+    EXPECT(grid.fractional_capacities({0, 2, 2, 2}, 0, GLN_HORIZONTAL) == Reals{1, 7.5, 0.25});
+}
+
+static void only_nets_of_over_a_thousand_pins_are_excused() {
+    Grid grid = open_grid(1);
+    std::vector<Point> pins(1000, Point{0, 0, 0});
+    pins.back().x = 1;
+    grid.add_net("large", pins);
+    pins.push_back({2, 0, 0});
+    grid.add_net("larger", pins);
+    EXPECT(Routing(grid).excused_nets() == std::vector<size_t>{1});
 }
 
 static void loaders_may_be_cancelled() {
@@ -58,5 +79,7 @@ static void loaders_may_be_cancelled() {
 
 int main() {
     a_grid_is_read_back();
+    the_cost_model_is_read_back();
+    only_nets_of_over_a_thousand_pins_are_excused();
     loaders_may_be_cancelled();
 }

@@ -1,6 +1,6 @@
 //! Where pins are reached, what cannot be passed, and what is connected already.
 
-use gridlane::design::{FIRST_CUT_LAYER, MetalKind, Wire};
+use gridlane::design::{FIRST_CUT_LAYER, MetalKind, Spacing, Wire};
 
 use crate::*;
 
@@ -11,7 +11,7 @@ fn die() -> Design {
 
 fn block(design: &mut Design, layers: &[u8], corners: [i64; 4]) {
     let shapes: Vec<_> = layers.iter().map(|&layer| shape(layer, corners)).collect();
-    design.add_shapes(MetalKind::Obstruction, None, &shapes, None).unwrap();
+    design.add_shapes(None, MetalKind::Obstruction, &shapes, Spacing::ByWidth).unwrap();
 }
 
 /// A pin of one square of 200 units.
@@ -226,7 +226,9 @@ fn finished_wiring_counts_even_where_it_runs_the_wrong_way() {
 fn each_pin_taps_its_nets_special_wire() {
     let mut design = die();
     design.add_net("n", &[pin(M1, 1000, 1000), pin(M1, 22000, 1000)]).unwrap();
-    design.add_shapes(MetalKind::Special, Some("n"), &[shape(M3, [0, 4000, 24000, 4200])], None).unwrap();
+    design
+        .add_shapes(Some("n"), MetalKind::Special, &[shape(M3, [0, 4000, 24000, 4200])], Spacing::ByWidth)
+        .unwrap();
     let routing = route(&design, &Options::new());
     assert!(routing.meets_constraints() && length(&routing) == 2.0);
 }

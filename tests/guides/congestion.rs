@@ -1,6 +1,6 @@
 //! What a design says about a routing of its grid: why it is congested, and how OpenROAD will read its guides.
 
-use gridlane::design::{CongestionCause, FIRST_CUT_LAYER, MetalKind};
+use gridlane::design::{CongestionCause, FIRST_CUT_LAYER, MetalKind, Spacing};
 
 use crate::*;
 
@@ -20,7 +20,7 @@ fn corridor(nets: i64) -> Design {
 fn each_cause_is_recognised() {
     const WALL: [i64; 4] = [7000, 0, 8000, 2800];
     fn wall(design: &mut Design, kind: MetalKind, net: Option<&str>) {
-        design.add_shapes(kind, net, &[shape(M3, WALL)], None).unwrap();
+        design.add_shapes(net, kind, &[shape(M3, WALL)], Spacing::ByWidth).unwrap();
     }
     type Change = fn(&mut Design);
     let cases: [(i64, Change, CongestionCause); 9] = [
@@ -37,10 +37,10 @@ fn each_cause_is_recognised() {
             |design| {
                 design
                     .add_shapes(
+                        None,
                         MetalKind::Obstruction,
-                        None,
                         &[shape(FIRST_CUT_LAYER, [0, 0, 6000, 3000])],
-                        None,
+                        Spacing::ByWidth,
                     )
                     .unwrap()
             },

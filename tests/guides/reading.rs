@@ -210,8 +210,39 @@ fn both_cut_layers_around_a_plate_count() {
         );
         let design = read_files(&def(&body), &[&with_plate()]).unwrap();
         assert_eq!(route(&design, &Options::new()).unrouted().count(), 1, "{cut}");
-        assert!(design.is_plate("P") && design.layer_range("M1-P").unwrap() == (M1..=M2));
     }
+}
+
+/// Release 0.1 numbered every routing layer of the LEF, and hosts may hold those numbers.
+#[test]
+fn a_plate_has_a_number_but_takes_no_wire() {
+    const PLATE: u8 = 2;
+    let [m3, m4] = [M3 + 1, M4 + 1];
+    let mut design = read_files(&def(""), &[&with_plate()]).unwrap();
+    assert_eq!(["M2", "P", "M3", "M4"].map(|name| design.layer(name).unwrap()), [M2, PLATE, m3, m4]);
+    design.add_obstructions(&[shape(PLATE, [0, 0, 12000, 12000])]).unwrap();
+    design.derate(Some(PLATE), None, 1.0).unwrap();
+    design.derate(Some(m4), None, 1.0).unwrap();
+    design
+        .add_net("n", &[[shape(M2, [1000, 1000, 1200, 1200])], [shape(m3, [10000, 1000, 10200, 1200])]])
+        .unwrap();
+
+    let options = options(&[("layers", "M2-M4")]);
+    let routing = route(&design, &options);
+    let grid = routing.grid();
+    assert_eq!(Vec::from_iter(grid.layers().iter().map(|layer| &*layer.name)), ["M1", "M2", "P", "M3", "M4"]);
+    assert_eq!(grid.capacity(Link { from: Point::new(1, 1, m4), axis: Axis::Y }), Some(0));
+    assert_eq!(routing.statistics().get("cost").unwrap(), 4.0);
+    let guide = [shape(M2, [0, 0, 3000, 3000]), shape(m3, [0, 0, 12000, 3000])];
+    assert_eq!(design.guides(&routing, "n", &options).unwrap(), guide);
+
+    // Guides that were written without the design name the plate too.
+    let plain = written(|out| routing.write_guides(out));
+    assert!(plain.contains(" P\n"));
+    design.read_guides(&common::source(&plain), &options).unwrap();
+    let routed = design.route(&options).unwrap();
+    let longest = routed.wires("n").unwrap().max_by_key(|wire| (wire.ends[0][0] - wire.ends[1][0]).abs());
+    assert_eq!((longest.unwrap().layer, design.layer_name(m3).unwrap()), (m3, "M3"));
 }
 
 #[test]

@@ -8,7 +8,7 @@ enum { NO_SUCH_ROW = 10 };
 /* The objects for the calls of detailed routing, live and freed. */
 typedef struct {
     gln_design design;
-    gln_routed_design routed;
+    gln_routed_design routed, shorted;
 } Layout;
 static Layout layout, freed_layout;
 
@@ -53,9 +53,9 @@ static gln_grid with_weights(gln_grid grid) {
 }
 
 static const char *sample(const char *name) {
-    static char paths[3][4096];
+    static char paths[4][4096];
     static int count;
-    char *path = paths[count++ % 3];
+    char *path = paths[count++ % 4];
     snprintf(path, sizeof *paths, "%s/../tests/routed/samples/%s", getenv("GRIDLANE_EXAMPLES"), name);
     return path;
 }
@@ -63,10 +63,14 @@ static const char *sample(const char *name) {
 static Layout make_layout(void) {
     const gln_options defaults = {0};
     const char *lef = sample("tiny.lef");
+    gln_design strapped;
     Layout made;
     OK(gln_load_design(sample("tiny.def"), &lef, 1, defaults, &made.design));
     OK(gln_remove_design_net_wiring(made.design, "b"));
     OK(gln_route_design(made.design, defaults, &made.routed));
+    OK(gln_load_design(sample("strap.def"), &lef, 1, defaults, &strapped));
+    OK(gln_check_design(strapped, defaults, &made.shorted));
+    OK(gln_free_design(strapped));
     return made;
 }
 
@@ -111,7 +115,8 @@ static void extend_design(void) {
     OK(gln_add_design_master(o.design, "unplaced", 900, 900, NULL, 0));
     OK(gln_add_design_master(o.design, "cell", 900, 900, NULL, 0));
     OK(gln_add_design_master_pin(o.design, "cell", "A", pin, 1, 10, 0));
-    OK(gln_add_design_instance(o.design, "u", "cell", 4000, 4000, "N"));
+    OK(gln_add_design_instance(o.design, "u", "cell", 4000, 4000, GLN_ORIENTATION_N));
+    OK(gln_add_design_via_rule(o.design, "rule", GLN_FIRST_CUT_LAYER, 100, 100, 200, 200, 0, 0, 0, 0));
     OK(gln_create_options(&derated));
     OK(gln_set_option(derated, "derate", "1"));
     OK(gln_create_design_grid(o.design, derated, &grid));
@@ -151,6 +156,12 @@ static int32_t make_call(int wanted) {
     ROW(gln_set_score_weights, (CHANGED(grid), D(0.5), D(4), DOUBLES(1, 2), COUNT(2)))
     ROW(gln_set_via_demands, (with_weights(H(grid)), DOUBLES(0.5, 1), COUNT(2)))
     ROW(gln_set_capacities, (CHANGED(grid), I(0), I(1), I(1), I(1), I(0), I(GLN_HORIZONTAL), UINTS(1, 3), COUNT(2)))
+    ROW(gln_set_fractional_capacities, (CHANGED(grid), I(0), I(1), I(1), I(1), I(0), I(GLN_HORIZONTAL),
+        DOUBLES(1.5, 3), COUNT(2)))
+    ROW(gln_get_grid_fractional_capacities, (H(edited), WINDOW, BUFFER(double)))
+    ROW(gln_get_grid_score_weights, (with_weights(H(grid)), BUFFER(double)))
+    ROW(gln_get_grid_via_demands, (with_weights(H(grid)), BUFFER(double)))
+    ROW(gln_get_routing_excused_nets, (H(routing), BUFFER(size_t)))
     ROW(gln_get_grid_usage, (H(edited), WINDOW, BUFFER(uint64_t)))
     ROW(gln_get_grid_capacities, (H(edited), WINDOW, BUFFER(uint32_t)))
     ROW(gln_get_grid_costs, (H(edited), WINDOW, BUFFER(uint32_t)))
@@ -170,7 +181,7 @@ static int32_t make_call(int wanted) {
     ROW(gln_get_grid_removed_net_names, (H(edited), BUFFER(char)))
     ROW(gln_get_grid_renumbered_nets, (H(edited), BUFFER(size_t)))
     ROW(gln_get_routing_wires, (H(routing), BUFFER(int32_t)))
-    ROW(gln_draw_routing_view, (H(routing), PATH("out"), I(1), TEXTS("a", "b"), COUNT(2)))
+    ROW(gln_draw_routing_view, (H(routing), I(1), TEXTS("a", "b"), COUNT(2), PATH("out")))
     ROW(gln_route_gate_array_channels, (POLYCELL(array), POLYCELL(routing), OPTIONS, OUT(gln_polycell_layout)))
     ROW(gln_verify_polycell_layout, (POLYCELL(layout)))
     ROW(gln_get_polycell_layout_statistic, (POLYCELL(layout), TEXT("tracks"), OUT(double)))
@@ -181,14 +192,14 @@ static int32_t make_call(int wanted) {
     ROW(gln_save_polycell_layout, (POLYCELL(layout), PATH("out")))
     ROW(gln_draw_polycell_layout, (POLYCELL(layout), PATH("out")))
     ROW(gln_free_polycell_layout, (POLYCELL_OR(layout, GLN_OK)))
-    ROW(gln_load_design_guides, (PLACED, PATH(sample("tiny.guide")), OPTIONS))
+    ROW(gln_import_design_guides, (PLACED, PATH(sample("tiny.guide")), OPTIONS))
     ROW(gln_set_design_net_guide, (PLACED, TEXT("a"), LONGS(0, 0, 4000, 4000, 1), COUNT(1)))
     ROW(gln_remove_design_net_wiring, (PLACED, TEXT("a")))
     ROW(gln_route_design, (PLACED, OPTIONS, OUT(gln_routed_design)))
     ROW(gln_route_design_nets, (PLACED, TEXTS("a"), COUNT(1), OPTIONS, OUT(gln_routed_design)))
     ROW(gln_check_design, (PLACED, OPTIONS, OUT(gln_routed_design)))
     ROW(gln_free_routed_design, (LAYOUT_OR(routed, GLN_OK)))
-    ROW(gln_copy_routed_design, (ROUTED, OUT(gln_design)))
+    ROW(gln_create_wired_design, (ROUTED, OUT(gln_design)))
     ROW(gln_verify_routed_design, (ROUTED))
     ROW(gln_get_routed_design_statistic, (ROUTED, TEXT("vias"), OUT(double)))
     ROW(gln_get_routed_design_wires, (ROUTED, TEXT("a"), BUFFER(int64_t)))
@@ -196,9 +207,9 @@ static int32_t make_call(int wanted) {
     ROW(gln_get_routed_design_patches, (ROUTED, TEXT(""), BUFFER(int64_t)))
     ROW(gln_get_routed_design_violations, (ROUTED, BUFFER(int64_t)))
     ROW(gln_get_rule_name, (I(GLN_RULE_SHORT), BUFFER(char)))
-    ROW(gln_get_routed_design_net_name, (ROUTED, INDEX(1), BUFFER(char)))
+    ROW(gln_get_routed_design_special_net_name, (LAYOUT_OR(shorted, GLN_BAD_HANDLE), INDEX(0), BUFFER(char)))
     ROW(gln_get_routed_design_via_name, (ROUTED, INDEX(0), BUFFER(char)))
-    ROW(gln_get_routed_design_layer_name, (ROUTED, I(0), I(1), BUFFER(char)))
+    ROW(gln_get_routed_design_layer_name, (ROUTED, I(GLN_FIRST_CUT_LAYER), BUFFER(char)))
     ROW(gln_get_routed_design_unrouted_nets, (ROUTED, BUFFER(size_t)))
     ROW(gln_get_routed_design_antenna_nets, (ROUTED, BUFFER(size_t)))
     ROW(gln_get_routed_design_inaccessible_pins, (ROUTED, BUFFER(char)))
@@ -225,54 +236,62 @@ static int32_t make_call(int wanted) {
     ROW(gln_add_pcb_via, (CHANGED_PCB(built), TEXT("P"), TEXT("F.Cu"), TEXT("B.Cu"), D(2), D(-1), D(0.6), D(0.3), I(0)))
     ROW(gln_add_pcb_hole, (CHANGED_PCB(built), D(3), D(-2), D(4), D(-2), D(1)))
     ROW(gln_add_pcb_keepout, (CHANGED_PCB(built), TEXT("F.Cu"), DOUBLES(3, -3, 4, -3, 4, -2), COUNT(3), I(1), I(1)))
+    ROW(gln_add_pcb_pour, (CHANGED_PCB(built), TEXT("P"), TEXT("B.Cu"), DOUBLES(3, -3, 4, -3, 4, -2), COUNT(3), D(0.2),
+        D(0.2), I(0), I(1)))
+    ROW(gln_get_pcb_layer_name, (PCB(built), I(1), BUFFER(char)))
     ROW(gln_add_pcb_outline, (CHANGED_PCB(built), DOUBLES(3, -3, 4, -3, 4, -2), COUNT(3)))
     ROW(gln_get_pcb_tracks, (PCB(built), TEXT("D0"), BUFFER(double)))
     ROW(gln_get_pcb_vias, (PCB(loaded), TEXT("GND"), BUFFER(double)))
     ROW(gln_create_pcb_rules, (OUT(gln_pcb_rules)))
     ROW(gln_load_pcb_rules, (PATH(pcb_rules_path), OPTIONS, OUT(gln_pcb_rules)))
     ROW(gln_free_pcb_rules, (PCB_OR(rules, GLN_OK)))
-    ROW(gln_add_pcb_group, (CHANGED_PCB(rules), TEXT("data"), TEXTS("D0", "D1"), COUNT(2), I(GLN_BY_DELAY), D(1),
+    ROW(gln_add_pcb_rules_group, (CHANGED_PCB(rules), TEXT("data"), TEXTS("D0", "D1"), COUNT(2), I(GLN_BY_DELAY), D(1),
                             TEXT(""), D(40)))
-    ROW(gln_add_pcb_pair, (CHANGED_PCB(rules), TEXT("D0"), TEXT("D1"), I(GLN_BY_LENGTH), D(0.1)))
-    ROW(gln_set_pcb_ends, (CHANGED_PCB(rules), TEXT("D0"), TEXT("U1"), TEXT("U2")))
-    ROW(gln_set_pcb_routing_layers, (CHANGED_PCB(rules), TEXTS("F.Cu"), COUNT(1)))
-    ROW(gln_set_pcb_track_width, (CHANGED_PCB(rules), D(0.2)))
-    ROW(gln_set_pcb_via_size, (CHANGED_PCB(rules), D(0.6), D(0.3)))
-    ROW(gln_set_pcb_pair_gap, (CHANGED_PCB(rules), D(0.2)))
-    ROW(gln_set_pcb_via_length, (CHANGED_PCB(rules), I(0)))
+    ROW(gln_add_pcb_rules_pair, (CHANGED_PCB(rules), TEXT("D0"), TEXT("D1"), I(GLN_BY_LENGTH), D(0.1)))
+    ROW(gln_set_pcb_rules_ends, (CHANGED_PCB(rules), TEXT("D0"), TEXT("U1"), TEXT("U2")))
+    ROW(gln_set_pcb_rules_routing_layers, (CHANGED_PCB(rules), TEXTS("F.Cu"), COUNT(1)))
+    ROW(gln_set_pcb_rules_track_width, (CHANGED_PCB(rules), D(0.2)))
+    ROW(gln_set_pcb_rules_via_size, (CHANGED_PCB(rules), D(0.6), D(0.3)))
+    ROW(gln_set_pcb_rules_pair_gap, (CHANGED_PCB(rules), D(0.2)))
+    ROW(gln_set_pcb_rules_via_length, (CHANGED_PCB(rules), I(0)))
     ROW(gln_route_pcb, (PCB(built), PCB(rules), OPTIONS, OUT(gln_pcb_routing)))
     ROW(gln_measure_pcb, (PCB(built), PCB(rules), OPTIONS, OUT(gln_pcb_routing)))
     ROW(gln_free_pcb_routing, (PCB_OR(routing, GLN_OK)))
     ROW(gln_create_routed_pcb, (PCB(routing), OUT(gln_pcb)))
     ROW(gln_get_pcb_routing_statistic, (PCB(routing), TEXT("nets"), OUT(double)))
-    ROW(gln_get_pcb_routing_verdict, (PCB(routing), INDEX(0), MAYBE(int32_t), MAYBE(double), MAYBE(double)))
-    ROW(gln_get_pcb_routing_delay, (PCB(routing), INDEX(0), OUT(double)))
-    ROW(gln_get_pcb_routing_net_name, (PCB(routing), INDEX(0), BUFFER(char)))
-    ROW(gln_get_pcb_routing_reason, (PCB(routing), INDEX(0), BUFFER(char)))
+    ROW(gln_get_pcb_routing_verdict, (PCB(routing), INDEX(1), MAYBE(int32_t), MAYBE(double), MAYBE(double)))
+    ROW(gln_get_pcb_routing_delay, (PCB(routing), INDEX(1), OUT(double)))
+    ROW(gln_get_pcb_routing_nets, (PCB(routing), BUFFER(size_t)))
+    ROW(gln_get_pcb_routing_reason, (PCB(routing), INDEX(1), BUFFER(char)))
     ROW(gln_verify_pcb_routing, (PCB(routing)))
     ROW(gln_save_pcb_routing, (PCB(routing), PATH("out")))
     ROW(gln_draw_pcb_routing, (PCB(routing), PATH("out")))
     ROW(gln_set_design_name, (CHANGED(design), "top"))
     ROW(gln_set_design_units, (CHANGED(design), L(2000), L(5)))
-    ROW(gln_set_design_cut_layer, (CHANGED(design), I(0), TEXT("V1"), L(100), L(100)))
+    ROW(gln_set_design_cut_layer, (CHANGED(design), I(GLN_FIRST_CUT_LAYER), TEXT("V1"), L(100), L(100)))
     ROW(gln_add_design_rule, (CHANGED(design), I(0), TEXT("end-of-line"), DOUBLES(120, 110, 30), COUNT(3)))
     ROW(gln_add_design_wrong_way_tracks, (CHANGED(design), I(0), L(100), L(40), L(200)))
     ROW(gln_add_design_via, (CHANGED(design), TEXT("other"),
         LONGS(0, 0, 9, 9, 0, 0, 0, 9, 9, GLN_FIRST_CUT_LAYER, 0, 0, 9, 9, 1), COUNT(3), I(1)))
+    ROW(gln_add_design_via_rule, (CHANGED(design), TEXT("other"), I(GLN_FIRST_CUT_LAYER), L(90), L(90), L(200), L(200),
+        L(5), L(0), L(0), L(5)))
+    ROW(gln_add_design_generated_via, (CHANGED(design), TEXT("other"), TEXT("rule"), U(2), U(1), I(0)))
     ROW(gln_add_design_master, (CHANGED(design), TEXT("other"), L(900), L(900), LONGS(0, 0, 9, 9, 0), COUNT(1)))
-    ROW(gln_add_design_master_obstructions, (CHANGED(design), TEXT("unplaced"), LONGS(0, 0, 9, 9, 0), COUNT(1), L(50)))
+    ROW(gln_add_design_master_obstructions, (CHANGED(design), TEXT("unplaced"), LONGS(0, 0, 9, 9, 0), COUNT(1), L(50),
+        L(0)))
     ROW(gln_add_design_master_pin, (CHANGED(design), TEXT("unplaced"), TEXT("A"), LONGS(0, 0, 9, 9, 0), COUNT(1),
         D(10), D(0)))
-    ROW(gln_add_design_instance, (CHANGED(design), TEXT("v"), TEXT("cell"), L(5000), L(5000), TEXT("FS")))
+    ROW(gln_add_design_instance, (CHANGED(design), TEXT("v"), TEXT("cell"), L(5000), L(5000), I(GLN_ORIENTATION_FS)))
     ROW(gln_connect_design_pin, (CHANGED(design), TEXT("a"), TEXT("u"), TEXT("A")))
     ROW(gln_set_design_pin_areas, (CHANGED(design), TEXT("a"), INDEX(1), D(10), D(20)))
-    ROW(gln_set_design_net_supply, (CHANGED(design), TEXT("a")))
+    ROW(gln_mark_design_net_supply, (CHANGED(design), TEXT("a")))
     ROW(gln_add_design_net_rule_via, (CHANGED(design), TEXT("a"), TEXT("via")))
-    ROW(gln_add_design_shapes, (CHANGED(design), TEXT("special"), "a", LONGS(4000, 0, 4200, 9000, 1), COUNT(1), L(150)))
-    ROW(gln_add_design_segments, (CHANGED(design), TEXT("routed"), TEXT("a"), LONGS(100, 100, 0, 4000, 100, 0),
+    ROW(gln_add_design_shapes, (CHANGED(design), "a", I(GLN_METAL_SPECIAL), LONGS(4000, 0, 4200, 9000, 1), COUNT(1),
+        L(GLN_SPACING_BY_RULES), L(150)))
+    ROW(gln_add_design_segments, (CHANGED(design), TEXT("a"), I(GLN_METAL_ROUTED), LONGS(100, 100, 0, 4000, 100, 0),
         COUNT(1), L(100), L(50)))
-    ROW(gln_place_design_vias, (CHANGED(design), TEXT("fixed"), TEXT("a"), TEXT("via"), LONGS(100, 100), COUNT(1),
-        TEXT("N")))
+    ROW(gln_place_design_vias, (CHANGED(design), TEXT("a"), I(GLN_METAL_FIXED), TEXT("via"), LONGS(100, 100), COUNT(1),
+        I(GLN_ORIENTATION_N)))
     ROW(gln_get_design_guides, (H(design), design_routing, TEXT("a"), OPTIONS, BUFFER(int64_t)))
     ROW(gln_save_design_guides, (H(design), design_routing, PATH("design.guide"), OPTIONS))
     ROW(gln_get_design_guide_warnings, (H(design), design_routing, OPTIONS, BUFFER(char)))
@@ -392,6 +411,7 @@ int main(void) {
     freed_layout = make_layout();
     OK(gln_free_design(freed_layout.design));
     OK(gln_free_routed_design(freed_layout.routed));
+    OK(gln_free_routed_design(freed_layout.shorted));
     layout = make_layout();
     freed_pcbs = make_pcb_objects();
     OK(gln_free_pcb(freed_pcbs.built));

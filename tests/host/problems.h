@@ -363,8 +363,8 @@ static inline int32_t make_pcb(Problem *problem) {
     }
     for (int pad = 0; pad < problem->size; pad++)
         TRY(gln_add_pcb_pad(problem->pcb, "J1.1", "", "", 9 + pad / 1500, pad % 1500, 0.5, 0.5, 0, 0));
-    TRY(gln_add_pcb_group(problem->pcb_rules, "bus", all, 1, GLN_BY_LENGTH, 0.1, "", 0));
-    return gln_add_pcb_pair(problem->pcb_rules, "P", "N", GLN_BY_LENGTH, 0.02);
+    TRY(gln_add_pcb_rules_group(problem->pcb_rules, "bus", all, 1, GLN_BY_LENGTH, 0.1, "", 0));
+    return gln_add_pcb_rules_pair(problem->pcb_rules, "P", "N", GLN_BY_LENGTH, 0.02);
 }
 
 #endif

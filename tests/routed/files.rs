@@ -1,6 +1,6 @@
 //! The routed DEF, the guide reader, the picture and the marker file.
 
-use gridlane::design::{Design, FIRST_CUT_LAYER, MetalKind, Rect, Shape, Wire};
+use gridlane::design::{Design, FIRST_CUT_LAYER, MetalKind, Rect, Shape, Spacing, Wire};
 use gridlane::grid::Axis;
 use gridlane::{ErrorKind, Job, Options};
 
@@ -72,7 +72,12 @@ fn a_fixed_patch_is_added_after_routed_ones_and_outlasts_them() {
         ("+ ROUTED M1 ( 0 0 ) RECT ( 0 0 100 100 )", "\n      + FIXED M2 ( 5 5 ) RECT ( 0 0 195 195 )");
     let add = |design: &mut Design| {
         design
-            .add_shapes(MetalKind::Fixed, Some("a"), &[Shape::new(1, Rect::new([5, 5], [200, 200]))], None)
+            .add_shapes(
+                Some("a"),
+                MetalKind::Fixed,
+                &[Shape::new(1, Rect::new([5, 5], [200, 200]))],
+                Spacing::ByWidth,
+            )
             .unwrap();
     };
     assert_eq!(entry_after(old, add), format!(" {old}{new} ;"));
@@ -89,7 +94,7 @@ fn a_via_that_the_files_do_not_define_is_not_written() {
     let mut design = read(&layout.def(), &layout.lef());
     let shapes = [0, FIRST_CUT_LAYER, 1].map(|layer| Shape::new(layer, Rect::new([-50; 2], [50; 2])));
     design.add_via("MINE", &shapes, false).unwrap();
-    design.place_vias(MetalKind::Routed, Some("a"), "MINE", &[[1100, 1100]], "N").unwrap();
+    design.place_vias(Some("a"), MetalKind::Routed, "MINE", &[[1100, 1100]], "N").unwrap();
     let error = design.check(&Options::new()).unwrap().write_def(&mut Vec::new()).unwrap_err();
     assert!(error.to_string().contains("via MINE, which was defined through a call"), "{error}");
 }
@@ -119,7 +124,11 @@ fn a_design_from_calls_is_routed_cleanly() {
     design.add_via("V", &[square(0, 50), square(FIRST_CUT_LAYER, 40), square(1, 50)], true).unwrap();
     design.add_master("INV", [1000, 2000], &[]).unwrap();
     design
-        .add_master_obstructions("INV", &[Shape::new(1, Rect::new([0, 1900], [1000, 2000]))], Some(700))
+        .add_master_obstructions(
+            "INV",
+            &[Shape::new(1, Rect::new([0, 1900], [1000, 2000]))],
+            Spacing::Exactly(700),
+        )
         .unwrap();
     for (pin, x) in [("A", 50), ("Y", 650)] {
         design

@@ -40,7 +40,7 @@ fn route_cleanly(recipe: &Recipe, design: &Design, options: &Options) -> RoutedD
     for net in routed.nets() {
         assert!(routed.wires(net).unwrap().eq(read_back.wires(net).unwrap()), "{net}");
         assert!(routed.vias(net).unwrap().eq(read_back.vias(net).unwrap()), "{net}");
-        assert_eq!(routed.patches(net).unwrap(), read_back.patches(net).unwrap(), "{net}");
+        assert!(routed.patches(net).unwrap().eq(read_back.patches(net).unwrap()), "{net}");
     }
     routed
 }

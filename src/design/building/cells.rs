@@ -1,6 +1,6 @@
 //! A host's cells, and the pins of its nets.
 
-use super::{orientation_named, own_spacing};
+use super::{check_spacing, orientation_named};
 use crate::design::geometry::check_range;
 use crate::design::{
     Design, FixedShape, LayerId, Master, MasterPin, Placement, Position, Shape, ShapeKind, Spacing,
@@ -26,15 +26,15 @@ impl Design {
         self.push_master(Master { name: owned_name(name)?, size, pins: Vec::new(), obstructions }).map(drop)
     }
 
-    /// Adds obstructions to a master that has no instance yet. Other metal keeps `spacing` from them or, with `None`,
-    /// what the layer's rules call for at their width.
+    /// Adds obstructions to a master that has no instance yet. Other metal keeps `spacing` from them.
     pub fn add_master_obstructions(
         &mut self,
         master: &str,
         shapes: &[Shape],
-        spacing: Option<i64>,
+        spacing: Spacing,
     ) -> Result<()> {
-        let (spacing, geometry) = (own_spacing(spacing)?, self.checked_geometry(shapes)?);
+        check_spacing(spacing)?;
+        let geometry = self.checked_geometry(shapes)?;
         let id = self.find_master(master)?.ok_or_else(|| missing("master", master))?;
         let obstructions = &mut self.unplaced_master(id)?.obstructions;
         obstructions.try_reserve(geometry.len())?;
@@ -121,7 +121,7 @@ impl Design {
     }
 
     /// Makes a net a supply, which is never routed.
-    pub fn set_supply(&mut self, net: &str) -> Result<()> {
+    pub fn mark_supply(&mut self, net: &str) -> Result<()> {
         self.net_named(net).map(|net| self.net_mut(net).is_supply = true)
     }
 

@@ -1,8 +1,6 @@
 //! A host's loose shapes, wires and vias, each with its owner.
 
-use std::str::FromStr;
-
-use super::{orientation_named, own_spacing};
+use super::{check_spacing, orientation_named};
 use crate::design::geometry::check_range;
 use crate::design::{
     Design, FixedShape, NetId, PlacedVia, Position, Shape, ShapeKind, Spacing, Wire, WireSegment, Wiring,
@@ -30,24 +28,6 @@ pub enum MetalKind {
     Routed,
 }
 
-impl FromStr for MetalKind {
-    type Err = Error;
-
-    fn from_str(name: &str) -> Result<Self> {
-        match name {
-            "obstruction" => Ok(Self::Obstruction),
-            "fill" => Ok(Self::Fill),
-            "pin" => Ok(Self::Pin),
-            "special" => Ok(Self::Special),
-            "fixed" => Ok(Self::Fixed),
-            "routed" => Ok(Self::Routed),
-            _ => Err(Error::invalid(format_args!(
-                "a kind is obstruction, fill, pin, special, fixed or routed, not {name:?}"
-            ))),
-        }
-    }
-}
-
 impl MetalKind {
     fn of_shape(self) -> ShapeKind {
         match self {
@@ -62,28 +42,24 @@ impl MetalKind {
 
 impl Design {
     /// Adds rectangles on routing or cut layers, which belong to a net or to none. Other metal keeps `spacing` from
-    /// them or, with `None`, what the layer's rules call for. Regular wiring needs a net, follows the rules, and has
-    /// cuts only in its vias.
+    /// them. Regular wiring needs a net, keeps [`Spacing::ByWidth`], and has cuts only in its vias.
     pub fn add_shapes(
         &mut self,
-        kind: MetalKind,
         net: Option<&str>,
+        kind: MetalKind,
         shapes: &[Shape],
-        spacing: Option<i64>,
+        spacing: Spacing,
     ) -> Result<()> {
         let (net, geometry) = (self.owner(kind, net)?, self.checked_geometry(shapes)?);
-        let spacing = own_spacing(spacing)?;
+        check_spacing(spacing)?;
         if let (ShapeKind::Wiring, Some(net)) = (kind.of_shape(), net) {
             ensure!(
                 spacing == Spacing::ByWidth,
                 "regular wiring has no spacing of its own; give its net a rule"
             );
-            self.check_shapes(shapes)?;
-            let is_patch_fixed = memory::filled(kind == MetalKind::Fixed, shapes.len())?;
-            return self.add_wiring(
-                net,
-                Wiring { patches: memory::copied(shapes)?, is_patch_fixed, ..Wiring::default() },
-            );
+            let patches = self.checked_shapes(shapes)?;
+            let is_patch_fixed = memory::filled(kind == MetalKind::Fixed, patches.len())?;
+            return self.add_wiring(net, Wiring { patches, is_patch_fixed, ..Wiring::default() });
         }
 
         self.add_whole(net, |design| {
@@ -96,8 +72,8 @@ impl Design {
     /// Adds `Fixed` or `Routed` wires of one width, which reach `extension` beyond both of their ends.
     pub fn add_segments(
         &mut self,
-        kind: MetalKind,
         net: &str,
+        kind: MetalKind,
         wires: &[Wire],
         width: i64,
         extension: i64,
@@ -110,8 +86,9 @@ impl Design {
         ensure!(width > 0 && extension >= 0, "a wire needs a width above 0, and no negative extension");
         let (id, mut wiring, is_fixed) = (self.net_named(net)?, Wiring::default(), kind == MetalKind::Fixed);
         for (index, &Wire { ends, layers: [layer, other] }) in wires.iter().enumerate() {
-            self.check_layer(layer).and_then(|()| check_range(ends.as_flattened()))?;
+            check_range(ends.as_flattened())?;
             ensure!(layer == other, "wire {index} of net {net:?} changes its layer");
+            let Some(layer) = self.layer_index(layer)? else { continue };
             let is_tapered = width < self.technology.wire_width(layer, self.nets()[id as usize].rule);
             wiring.add_wire(WireSegment {
                 layer,
@@ -128,8 +105,8 @@ impl Design {
     /// Places copies of a via, as `Special`, `Fixed` or `Routed` wiring, in an orientation such as `N`.
     pub fn place_vias(
         &mut self,
-        kind: MetalKind,
         net: Option<&str>,
+        kind: MetalKind,
         via: &str,
         places: &[Position],
         orientation: &str,

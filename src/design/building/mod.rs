@@ -3,44 +3,17 @@
 mod cells;
 mod metal;
 mod rules;
+mod vias;
 
 use super::geometry::check_range;
-use super::{Design, LayerId, Orientation, Rect, Shape, Spacing};
+use super::{Orientation, Spacing};
 use crate::error::{Error, Result, ensure};
-use crate::memory;
 pub use metal::MetalKind;
 
-/// Where a call takes cut layers too, the one above routing layer `n` has the number `FIRST_CUT_LAYER + n`.
-pub const FIRST_CUT_LAYER: u8 = 100;
-
-impl Design {
-    fn layer_id(&self, layer: u8) -> Result<LayerId> {
-        let Some(below) = layer.checked_sub(FIRST_CUT_LAYER) else {
-            return self.check_layer(layer).map(|()| LayerId::Routing(layer));
-        };
-        ensure!(
-            usize::from(below) < self.technology.cut_layers.len(),
-            "there is no cut layer above layer {below}"
-        );
-        Ok(LayerId::Cut(below))
-    }
-
-    /// Checks shapes that may lie on routing and on cut layers.
-    fn checked_geometry(&self, shapes: &[Shape]) -> Result<Vec<(LayerId, Rect)>> {
-        let mut geometry = memory::with_capacity(shapes.len())?;
-        for shape in shapes {
-            shape.rect.check()?;
-            geometry.push((self.layer_id(shape.layer)?, shape.rect));
-        }
-        Ok(geometry)
-    }
-}
-
-/// The spacing of a shape that states its own, or else follows its layer's rules.
-fn own_spacing(spacing: Option<i64>) -> Result<Spacing> {
-    check_range(spacing.as_slice())?;
-    ensure!(spacing.is_none_or(|spacing| spacing >= 0), "a spacing cannot be negative");
-    Ok(spacing.map_or(Spacing::ByWidth, Spacing::Exactly))
+fn check_spacing(spacing: Spacing) -> Result<()> {
+    let (Spacing::AsWidth(length) | Spacing::Exactly(length)) = spacing else { return Ok(()) };
+    ensure!(length >= 0, "a spacing or a design-rule width cannot be negative");
+    check_range(&[length])
 }
 
 fn orientation_named(name: &str) -> Result<Orientation> {

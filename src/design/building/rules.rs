@@ -1,11 +1,11 @@
-//! A host's technology: units, cut layers, vias and design rules.
+//! A host's technology: units, cut layers and design rules.
 
 use crate::design::geometry::{MAX_COORDINATE, check_range};
 use crate::design::tracks::Series;
 use crate::design::{
     AdjacentCuts, AntennaRuleName, AntennaRules, CornerSpacing, CutLayer, Design, Enclosure, EndOfLine,
-    LayerId, MinStep, ParallelEdge, RoutingLayer, Shape, SpacingRule, StepKind, UnsupportedRule, Via, ViaId,
-    ViaOrigin, is_one_word, owned_name,
+    LayerId, MinStep, ParallelEdge, RoutingLayer, SpacingRule, StepKind, UnsupportedRule, is_one_word,
+    owned_name,
 };
 use crate::error::{Error, Result, ensure};
 use crate::grid::Axis;
@@ -53,52 +53,25 @@ impl Design {
         owned_name(name).map(|name| self.name = name)
     }
 
-    /// Gives the cut layer above a routing layer its name, the side of a cut, and the spacing between cuts.
-    pub fn set_cut_layer(&mut self, below: u8, name: &str, width: i64, spacing: i64) -> Result<()> {
+    /// Gives a cut layer its name, the side of a cut, and the spacing between cuts.
+    pub fn set_cut_layer(&mut self, layer: u8, name: &str, width: i64, spacing: i64) -> Result<()> {
+        let below = self.cut_index(layer)?;
         ensure!(is_one_word(name), "a layer's name must be one word, not {name:?}");
         check_range(&[width, spacing])?;
         ensure!(width >= 0 && spacing >= 0, "layer {name:?} has a negative width or spacing");
         let is_taken =
             (0..).zip(&self.technology.cut_layers).any(|(other, layer)| other != below && layer.name == name);
         ensure!(!is_taken && self.layer(name).is_err(), "there is already a layer named {name:?}");
-        let layer = self.technology.cut_layers.get_mut(usize::from(below));
-        let layer =
-            layer.ok_or_else(|| Error::invalid(format_args!("there is no cut layer above layer {below}")))?;
+        let layer = &mut self.technology.cut_layers[usize::from(below)];
         (layer.name, layer.width, layer.spacing) = (name.into(), width, spacing);
         Ok(())
     }
 
     /// Adds tracks that run against the layer's direction, on which a detailed router may jog.
     pub fn add_wrong_way_tracks(&mut self, layer: u8, start: i64, count: i64, step: i64) -> Result<()> {
-        self.check_layer(layer)?;
+        let Some(layer) = self.layer_index(layer)? else { return Ok(()) };
         let axis = if self.technology.layer(layer).axis == Axis::X { Axis::Y } else { Axis::X };
         self.add_tracks_along(layer, axis, Series::new(start, count, step)?)
-    }
-
-    /// Defines a via by its shapes about its origin: metal on two neighbouring layers, and the cuts between them.
-    pub fn add_via(&mut self, name: &str, shapes: &[Shape], is_default: bool) -> Result<()> {
-        ensure!(is_one_word(name), "a via's name must be one word, not {name:?}");
-        ensure!(self.via_named(name).is_err(), "there is already a via named {name:?}");
-        let geometry = self.checked_geometry(shapes)?;
-        let layer = geometry.iter().filter_map(|(layer, _)| layer.routing()).min().unwrap_or(0);
-        let via = Via::new(name, layer, &geometry, ViaOrigin::Call, is_default)?;
-        let counts = [via.below.len(), via.cuts.len(), via.above.len()];
-        ensure!(
-            !counts.contains(&0) && counts.iter().sum::<usize>() == shapes.len(),
-            "via {name:?} must have shapes on just two neighbouring layers and on the cut layer between them"
-        );
-        self.technology.add_via(via).map(drop)
-    }
-
-    pub(super) fn via_named(&self, name: &str) -> Result<ViaId> {
-        let found = (0..).zip(&self.technology.vias).find(|(_, via)| via.name == name);
-        found.map(|(id, _)| id).ok_or_else(|| Error::invalid(format_args!("there is no via named {name:?}")))
-    }
-
-    /// Adds a via to those that a net's non-default rule prefers.
-    pub fn add_wire_rule_via(&mut self, net: &str, via: &str) -> Result<()> {
-        let (net, via) = (self.net_named(net)?, self.via_named(via)?);
-        self.change_wire_rule(net, |rule| rule.vias.extend(Some(via).filter(|via| !rule.vias.contains(via))))
     }
 
     /// Adds a design rule, by name, to a routing or a cut layer. `docs/layout-database.md` lists the rules and their
@@ -111,7 +84,9 @@ impl Design {
     /// # Ok::<(), gridlane::Error>(())
     /// ```
     pub fn add_rule(&mut self, layer: u8, rule: &str, values: &[f64]) -> Result<()> {
-        let (id, units) = (self.layer_id(layer)?, self.technology.units_per_micron as f64);
+        let (Some(id), units) = (self.layer_id(layer)?, self.technology.units_per_micron as f64) else {
+            return Ok(());
+        };
         let layer_name = self.technology.layer_name(id).to_owned();
         if let Some(rule) = rule.strip_prefix("unsupported:") {
             let (LayerId::Routing(layer) | LayerId::Cut(layer)) = id;

@@ -38,8 +38,7 @@ impl Access {
         let mut ranked = Vec::new();
         for net in design.nets() {
             access.first_pins.push(access.pins.len());
-            for pin in net.pins.iter().filter(|_| net.needs_route() && !net.is_skipped(resources.job.options))
-            {
+            for pin in net.pins.iter().filter(|_| net.is_on_grid(resources.job.options)) {
                 resources.job.poll_at(access.pins.len())?;
                 rank_points(resources, pin, &mut ranked)?;
                 let start = access.points.len();

@@ -117,18 +117,21 @@ impl Design {
         if !overflows.is_empty() {
             let resources = Resources::new(self, gcells, self.layer_ranges(job.options)?, &job)?;
             let (access, mut by_layer) = (Access::new(&resources)?, Vec::new());
+            let index_of = |overflow: &Overflow| self.technology.index_at_or_below(overflow.link.from.layer);
             for layer in 0..self.technology.layers.len() as u8 {
-                let is_needed = overflows.iter().any(|overflow| overflow.link.from.layer == layer);
+                let is_needed = overflows.iter().any(|overflow| index_of(overflow) == layer);
                 by_layer.push(if is_needed {
                     capacity_terms(&resources, &access, layer, job.options.guides.derate.0)?
                 } else {
                     Vec::new()
                 });
             }
-            for overflow in overflows {
+            for mut overflow in overflows {
                 job.poll()?;
                 let from = overflow.link.from;
-                let terms = by_layer[usize::from(from.layer)][resources.gcells.tile(gcell_of(from))];
+                overflow.link.from.layer = index_of(&overflow);
+                let terms =
+                    by_layer[usize::from(overflow.link.from.layer)][resources.gcells.tile(gcell_of(from))];
                 let (area, cause) =
                     (area_of(&resources.gcells, overflow.link), cause_of(&resources, &overflow, terms)?);
                 let Overflow { usage, capacity, nets, .. } = overflow;

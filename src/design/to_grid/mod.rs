@@ -18,11 +18,12 @@ mod congestion;
 mod escapes;
 mod free_tracks;
 mod gcells;
+mod plates;
 mod prewires;
 mod resources;
 mod terminals;
 
-use super::{Design, LayerRanges, Technology};
+use super::{Design, LayerRanges};
 use crate::error::{Error, Result};
 use crate::grid::graph::{GridGraph, TileBoundaries};
 use crate::grid::{Axis, Direction, Grid, Layer, Net, Region};
@@ -48,12 +49,16 @@ impl Design {
     pub fn to_grid<'a>(&self, job: impl Into<Job<'a>>) -> Result<Grid> {
         let job = job.into();
         let ranges = self.layer_ranges(job.options)?;
-        let grid =
+        let mut grid =
             self.make_grid(self.gcells(&ranges, job.options)?, ranges, job.options.guides.derate.0, &job)?;
+        if !self.technology.plates.is_empty() {
+            grid = plates::inserted(&grid, &self.technology, &job)?;
+        }
         job.finish().map(|()| grid)
     }
 
-    /// Makes the grid with `derate` of all the tracks taken away.
+    /// Makes the grid with `derate` of all the tracks taken away. Its layers are those of the stack, without
+    /// [`plates`].
     pub(super) fn make_grid(
         &self,
         gcells: Gcells,
@@ -64,7 +69,8 @@ impl Design {
         job.stage("counting the tracks", 0.0..0.4)?;
         let via_cost = u16::try_from(job.options.guides.via_cost)
             .map_err(|_| Error::invalid("option via-cost must be at most 65535"))?;
-        let mut graph = bare_graph(&self.technology, &gcells)?;
+        let layers = self.technology.layers.iter().map(|layer| (layer.name.as_str(), layer.axis));
+        let mut graph = bare_graph(layers, &gcells.lines)?;
         let graph_bytes = BYTES_PER_POINT * graph.tiles() * self.technology.layers.len();
         job.require_memory(graph_bytes + BYTES_PER_NET * self.nets().len(), "the design's grid")?;
         let resources = Resources::new(self, gcells, ranges, job)?;
@@ -82,7 +88,8 @@ impl Design {
         barriers::block_vias(&resources, has_pin_beyond, &mut graph)?;
 
         job.stage("adding the nets", 0.7..1.0)?;
-        let nets = grid_nets(&Escapes { resources: &resources, access: &access, graph: &graph })?;
+        let nets =
+            grid_nets(&Escapes { resources: &resources, access: &access, graph: &graph })?;
         make_room_for_prewires(&nets, &mut graph, job)?;
         let weights = capacity::score_weights(&resources, &graph);
         let mut grid = Grid::from_graph(graph);
@@ -103,14 +110,14 @@ impl Design {
     }
 }
 
-fn bare_graph(technology: &Technology, gcells: &Gcells) -> Result<GridGraph> {
-    let layers = technology.layers.iter().map(|layer| {
-        let direction = if layer.axis == Axis::X { Direction::Horizontal } else { Direction::Vertical };
-        Layer { name: layer.name.clone(), ..Layer::new(direction) }
+/// A graph with no capacity, from each layer's name and direction and the boundaries of the gcells.
+fn bare_graph<'a>(layers: impl Iterator<Item = (&'a str, Axis)>, lines: &[Vec<i64>; 2]) -> Result<GridGraph> {
+    let layers = layers.map(|(name, axis)| {
+        let direction = if axis == Axis::X { Direction::Horizontal } else { Direction::Vertical };
+        Layer { name: name.into(), ..Layer::new(direction) }
     });
-    let [columns, rows] = gcells.counts();
-    let graph = GridGraph::new(columns, rows, &layers.collect::<Vec<_>>())?;
-    Ok(GridGraph { boundaries: TileBoundaries { lines: gcells.lines.clone() }, ..graph })
+    let graph = GridGraph::new(lines[0].len() - 1, lines[1].len() - 1, &layers.collect::<Vec<_>>())?;
+    Ok(GridGraph { boundaries: TileBoundaries { lines: lines.clone() }, ..graph })
 }
 
 fn grid_nets(escapes: &Escapes) -> Result<Vec<Net>> {
@@ -121,9 +128,7 @@ fn grid_nets(escapes: &Escapes) -> Result<Vec<Net>> {
         track_steps.push(step.unwrap_or(rules.pitch));
     }
     let mut nets = memory::with_capacity(design.nets().len())?;
-    for (id, _) in
-        (0..).zip(design.nets()).filter(|(_, net)| net.needs_route() && !net.is_skipped(job.options))
-    {
+    for (id, _) in (0..).zip(design.nets()).filter(|(_, net)| net.is_on_grid(job.options)) {
         job.poll()?;
         nets.push(terminals::grid_net(escapes, id, &track_steps)?);
     }

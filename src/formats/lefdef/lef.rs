@@ -258,8 +258,8 @@ impl<'a> Reader<'a> {
                 self.next_cut = Some((indices, *cut, unsupported));
             }
             // Vias pass a plate by, so it is no part of the stack, unless it is at the bottom.
-            Layer::Plate(_) if !technology.layers.is_empty() => {
-                technology.plates.try_push((name.into(), technology.layers.len() as u8 - 1))?
+            Layer::Plate(plate) if !technology.layers.is_empty() => {
+                technology.add_plate(name, plate.axis).map_err(|error| start.blame(error))?
             }
             Layer::Routing(layer) | Layer::Plate(layer) => {
                 let cut = self.next_cut.take().filter(|_| !technology.layers.is_empty());

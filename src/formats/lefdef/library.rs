@@ -12,7 +12,7 @@ pub(super) type Geometry = Vec<(LayerId, Rect)>;
 
 /// The names that the files define. The technology that they refer to is kept apart, since it goes to the design.
 pub(super) struct Library<'a> {
-    /// Layers that play no part in routing, such as wells, implants and capacitor plates, have no number.
+    /// Layers that play no part in routing, such as wells, implants and capacitor plates, have no index.
     pub layers: Names<'a, Option<LayerId>>,
     pub vias: Names<'a, ViaDefinition>,
     /// Indices of non-default rules.

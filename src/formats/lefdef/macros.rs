@@ -188,7 +188,7 @@ impl<'a> Reader<'_, 'a, '_> {
                 (b";", _) => continue,
                 (b"LAYER", _) => {
                     self.job.poll()?;
-                    self.has_read_plate |= self.technology.below_plate(tokens.peek()).is_some();
+                    self.has_read_plate |= self.technology.plate_named(tokens.peek()).is_some();
                     layer = self.library.read_layer(tokens, &mut self.cell.undefined)?;
                     width = layer
                         .and_then(LayerId::routing)

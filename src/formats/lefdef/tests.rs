@@ -140,7 +140,7 @@ fn calls_give_the_same_database_as_files() {
     design.set_units(1000, 5).unwrap();
     design.add_layer("M1", Axis::X, 200, 100, 100).unwrap();
     design.add_layer("M2", Axis::Y, 200, 100, 100).unwrap();
-    design.set_cut_layer(0, "V1", 100, 110).unwrap();
+    design.set_cut_layer(cut, "V1", 100, 110).unwrap();
     for (layer, rule, values) in [
         (0, "spacing-range", &[400, 2000, 3000][..]),
         (0, "min-width", &[90]),
@@ -186,18 +186,22 @@ fn calls_give_the_same_database_as_files() {
     for net in ["n", "VDD"] {
         design.add_net(net, &[] as &[[Shape; 1]]).unwrap();
     }
-    design.set_supply("VDD").unwrap();
+    design.mark_supply("VDD").unwrap();
     design.connect_pin("n", "u", "A").unwrap();
     design.connect_pin("VDD", "u", "P").unwrap();
     assert!(design.connect_pin("n", "u", "P").is_err());
-    design.add_shapes(MetalKind::Obstruction, None, &[shape(cut, [0, 0, 500, 500])], Some(70)).unwrap();
-    design.add_shapes(MetalKind::Fill, None, &[shape(1, [8000, 0, 8500, 500])], None).unwrap();
-    design.add_shapes(MetalKind::Special, Some("VDD"), &[shape(0, [0, 7900, 9000, 8100])], None).unwrap();
-    design.place_vias(MetalKind::Special, Some("VDD"), "V", &[[9000, 8000]], "N").unwrap();
     design
-        .add_segments(MetalKind::Fixed, "n", &[Wire::new([[1000, 1000], [2000, 1000]], [0; 2])], 100, 50)
+        .add_shapes(None, MetalKind::Obstruction, &[shape(cut, [0, 0, 500, 500])], Spacing::Exactly(70))
         .unwrap();
-    design.place_vias(MetalKind::Fixed, Some("n"), "V", &[[2000, 1000]], "E").unwrap();
+    design.add_shapes(None, MetalKind::Fill, &[shape(1, [8000, 0, 8500, 500])], Spacing::ByWidth).unwrap();
+    design
+        .add_shapes(Some("VDD"), MetalKind::Special, &[shape(0, [0, 7900, 9000, 8100])], Spacing::ByWidth)
+        .unwrap();
+    design.place_vias(Some("VDD"), MetalKind::Special, "V", &[[9000, 8000]], "N").unwrap();
+    design
+        .add_segments("n", MetalKind::Fixed, &[Wire::new([[1000, 1000], [2000, 1000]], [0; 2])], 100, 50)
+        .unwrap();
+    design.place_vias(Some("n"), MetalKind::Fixed, "V", &[[2000, 1000]], "E").unwrap();
     assert_eq!(shapes(&design), shapes(&from_files));
     assert_eq!(design.tracks(0, Axis::Y).unwrap(), from_files.tracks(0, Axis::Y).unwrap());
     for design in [&design, &from_files] {
@@ -213,4 +217,25 @@ fn calls_give_the_same_database_as_files() {
         spacing: Spacing::ByWidth,
     };
     assert!(shapes(&design).contains(&owned));
+}
+
+#[test]
+fn via_rules_and_design_rule_widths_can_be_given_by_calls() {
+    let lef = "LAYER M1 TYPE ROUTING ; PITCH 0.2 ; WIDTH 0.1 ; END M1 LAYER V1 TYPE CUT ; END V1
+               LAYER M2 TYPE ROUTING ; PITCH 0.2 ; WIDTH 0.1 ; END M2";
+    let def = "UNITS DISTANCE MICRONS 1000 ; DIEAREA ( 0 0 ) ( 9000 9000 ) ;
+               VIAS 1 ; - A + VIARULE R + CUTSIZE 100 80 + LAYERS M1 V1 M2 + CUTSPACING 110 120
+                            + ENCLOSURE 10 20 30 40 + ROWCOL 2 3 ; END VIAS
+               BLOCKAGES 1 ; - LAYER M2 + DESIGNRULEWIDTH 700 RECT ( 0 0 ) ( 50 60 ) ; END BLOCKAGES END DESIGN";
+    let [def, lef] = [def, lef].map(|text| crate::Source::from_bytes("file", text).unwrap());
+    let mut design = Design::read(&def, &[lef], &crate::Options::new()).unwrap();
+    design.add_via_rule("R", FIRST_CUT_LAYER, [100, 80], [210, 200], [[10, 20], [30, 40]]).unwrap();
+    design.add_generated_via("B", "R", [3, 2], false).unwrap();
+    let [read, given] = [0, 1].map(|via| Vec::from_iter(design.technology.vias[via].shapes()));
+    assert_eq!((given.len(), given[0].1), (8, Rect::new([-270, -160], [270, 160])));
+    assert_eq!(read, given);
+
+    let blockage = [Shape::new(1, Rect::new([0, 0], [50, 60]))];
+    design.add_shapes(None, MetalKind::Obstruction, &blockage, Spacing::AsWidth(700)).unwrap();
+    assert_eq!(design.shapes[0], design.shapes[1]);
 }

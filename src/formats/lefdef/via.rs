@@ -3,11 +3,9 @@
 use super::library::{Geometry, Library, Undefined, add_geometry};
 use super::tokens::Tokens;
 use crate::design::geometry::check_range;
-use crate::design::{LayerId, Rect};
+use crate::design::{LayerId, Rect, Via};
 use crate::error::{Error, Result};
 use crate::memory::TryPush;
-
-const MAX_CUTS: i64 = 1 << 20;
 
 #[derive(Default)]
 pub(super) struct ViaArray<'a> {
@@ -53,9 +51,7 @@ impl<'a> ViaArray<'a> {
     /// Adds the cuts and the metal that the parameters describe, if there were any.
     pub fn add_geometry(&self, geometry: &mut Geometry) -> Result<()> {
         let [columns, rows] = self.cuts.map(|count| count.max(1));
-        if columns.saturating_mul(rows) > MAX_CUTS {
-            return Err(Error::too_large(format_args!("a via of {rows} by {columns} cuts is too large")));
-        }
+        Via::check_cut_count(columns, rows)?;
         let pitch = [0, 1].map(|i| self.cut_size[i] + self.cut_spacing[i]);
         let span = [0, 1].map(|i| [columns, rows][i] * pitch[i] - self.cut_spacing[i]);
         check_range(&span)?;

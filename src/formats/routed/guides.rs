@@ -25,8 +25,8 @@ impl Design {
             job.poll_at(id as usize)?;
             nets.define(&net.name, id)?;
         }
-        for (number, layer) in (0u8..).zip(&self.technology.layers) {
-            layers.define(&layer.name, number)?;
+        for (number, (name, _)) in (0u8..).zip(self.technology.numbered_layers()) {
+            layers.define(name, number)?;
         }
         let (mut scanner, mut guides) =
             (Scanner::new(source), memory::filled(Vec::new(), self.nets().len())?);
@@ -71,7 +71,8 @@ impl Design {
         }
         let name = scanner.word();
         let layer = layers.get(name).map_or_else(|| self.layer(name), |&layer| Ok(layer));
-        Ok(Shape::new(layer.map_err(|error| scanner.blame(error))?, rect))
+        let number = layer.map_err(|error| scanner.blame(error))?;
+        Ok(Shape::new(self.technology.index_at_or_above(number), rect))
     }
 }
 

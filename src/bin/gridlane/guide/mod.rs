@@ -122,9 +122,6 @@ impl Arguments {
         let lefs = self.lef.iter().map(common::open).collect::<Result<Vec<_>, _>>()?;
         let mut design = Design::read(&common::open(&self.def)?, &lefs, common::job(options))?;
         for Derating { layer, area, fraction } in self.derate_layer.iter().chain(&self.derate_region) {
-            if layer.as_ref().is_some_and(|name| design.is_plate(name)) {
-                continue;
-            }
             design.derate(layer.as_ref().map(|name| design.layer(name)).transpose()?, *area, *fraction)?;
         }
         Ok(design)
