@@ -39,6 +39,61 @@ fn a_wall_that_changes_sides_within_a_gcell_is_not_passed() {
     assert!(routing.meets_constraints() && covers(&routing, M3, [10000, 22000]));
 }
 
+/// The wall stands in the fourth column, and ends in the seventh row.
+#[test]
+fn pins_on_the_two_sides_of_a_wall_are_joined_around_its_end() {
+    for (layers, pin_layer) in [("M2-M4", M1), ("none", M1), ("none", M2), ("M2-M3", M3)] {
+        for (left_y, right_y) in [(1000, 1000), (1000, 4000), (7000, 1000)] {
+            for (right_x, is_parted) in [(11400, true), (9700, false)] {
+                let mut design = die();
+                block(&mut design, &[M1, M2, M3, M4], [10400, 0, 10600, 19000]);
+                design
+                    .add_net("n", &[pin(pin_layer, 9200, left_y), pin(pin_layer, right_x, right_y)])
+                    .unwrap();
+                let routing = route(&design, &options(&[("layers", layers)]));
+                let case = format!("{layers} {pin_layer} {left_y} {right_x} {right_y}");
+                assert!(routing.meets_constraints(), "{case}");
+                assert!(
+                    covers(&routing, pin_layer, [9200, left_y])
+                        && covers(&routing, pin_layer, [right_x, right_y])
+                );
+                let goes_around = [M1, M3].iter().any(|&layer| covers(&routing, layer, [10500, 20000]));
+                assert_eq!(goes_around, is_parted, "{case}");
+            }
+        }
+    }
+}
+
+/// The ring cuts off only a corner of the pin's gcell, so every layer has free tracks there, outside the ring.
+#[test]
+fn a_pin_in_the_corner_of_a_ring_does_not_leave_through_it() {
+    for (top, is_closed) in [(16000, true), (12000, false)] {
+        let mut design = die();
+        for side in [
+            [7400, 7400, 16200, 7600],
+            [7400, 7400, 7600, 16200],
+            [7400, 16000, 16200, 16200],
+            [16000, 7400, 16200, top],
+        ] {
+            block(&mut design, &[M1, M2, M3, M4], side);
+        }
+        design.add_net("n", &[pin(M1, 8400, 8400), pin(M1, 1000, 1000)]).unwrap();
+        let routing = route(&design, &Options::new());
+        assert_eq!(routing.meets_constraints(), !is_closed);
+        assert!(is_closed || [M1, M3].iter().any(|&layer| covers(&routing, layer, [16100, 14000])));
+    }
+}
+
+/// The wall stands in the last column, so the pin beyond it can only follow it to its end.
+#[test]
+fn a_pin_between_a_wall_and_the_dies_edge_follows_the_wall() {
+    let mut design = die();
+    block(&mut design, &[M1, M2, M3, M4], [22400, 0, 22600, 10000]);
+    design.add_net("n", &[pin(M1, 23400, 1000), pin(M1, 21200, 1000)]).unwrap();
+    let routing = route(&design, &Options::new());
+    assert!(routing.meets_constraints() && covers(&routing, M2, [23500, 11000]));
+}
+
 #[test]
 fn the_pins_of_other_nets_are_obstacles() {
     let mut design = die();

@@ -84,3 +84,27 @@ fn congestion_is_reported_in_microns_and_as_markers() {
     );
     assert_eq!(fs::read_to_string(markers).unwrap().matches("<value>box: (-1.5,").count(), places.len());
 }
+
+#[test]
+fn the_logs_warnings_are_printed_once() {
+    let folder = tempfile::tempdir().unwrap();
+    let (status, _, errors) = guide(&folder.path().join("out.guide"), "--max-fanout 0");
+    assert_eq!(
+        (status, &*errors.lines().filter(|line| line.ends_with("the grid has no nets")).collect::<Vec<_>>()),
+        (0, &["gridlane: warning: the grid has no nets"][..])
+    );
+}
+
+/// Finished wiring is real metal, so it stays on its layer whatever layers the net's new wires get.
+#[test]
+fn net_layers_bind_new_wires_and_leave_finished_ones() {
+    let folder = tempfile::tempdir().unwrap();
+    let ports = crate::PORTS.replace("11000 1050", "11000 10050");
+    let nets = "NETS 1 ; - n ( PIN a ) ( PIN b ) + FIXED M3 ( 150 1100 ) ( 4500 * ) ; END NETS";
+    fs::write(folder.path().join("t.def"), crate::def(&format!("{ports} {nets}"))).unwrap();
+    fs::write(folder.path().join("t.lef"), crate::TECH).unwrap();
+    let command = "guide --def t.def --lef t.lef --layers none --net-layers n=M1-M2 -o -";
+    let (status, out, errors) = run_program(&folder, command.split(' '));
+    let on_m3 = Vec::from_iter(out.lines().filter(|line| line.ends_with("M3")));
+    assert_eq!((status, &on_m3[..]), (0, &["0 0 6000 3000 M3", "9000 9000 12000 12000 M3"][..]), "{errors}");
+}

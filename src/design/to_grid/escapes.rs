@@ -9,6 +9,7 @@ use super::barriers::sides_to_check;
 use super::gcells::{gcell_of, on_layer};
 use super::prewires::PrewireBuilder;
 use super::resources::Resources;
+use super::walls::{self, Regions};
 use crate::design::{LayerId, NetId, Rect, Shape};
 use crate::error::Result;
 use crate::grid::graph::GridGraph;
@@ -26,12 +27,14 @@ pub(super) struct Escapes<'s, 'a, 'j> {
     pub resources: &'s Resources<'a, 'j>,
     pub access: &'s Access,
     pub graph: &'s GridGraph,
+    /// The gcells that have been closed because a wall splits them, sorted.
+    pub walled: &'s [Regions],
 }
 
 impl Escapes<'_, '_, '_> {
     /// Draws the escapes of a pin, if it needs any and there are any.
     pub fn draw(&self, net: NetId, pin: usize, prewire: &mut PrewireBuilder) -> Result<()> {
-        if self.draw_from_rim(net, pin, prewire)?
+        if self.draw_best_wire(net, pin, prewire)?
             || !self.access.points(net, pin).iter().all(|&point| self.has_too_few_tracks(point))
         {
             return Ok(());
@@ -41,36 +44,40 @@ impl Escapes<'_, '_, '_> {
         let next = self.resources.design.pin_shapes(&pins[(pin + 1) % pins.len()])[0].rect;
         let mut shapes: Vec<_> = landing_shapes(self.resources, &pins[pin]).take(MAX_SHAPES_TRIED).collect();
         shapes.sort_by_key(|shape| shape.rect.distance(next));
-        for shape in shapes {
-            if self.resources.design.die.overlaps(shape.rect) && self.draw_from(net, shape, prewire)? {
-                break;
+        shapes.retain(|shape| self.resources.design.die.overlaps(shape.rect));
+        for draw in [Self::draw_from, Self::draw_along_wall] {
+            for &shape in &shapes {
+                if draw(self, net, shape, prewire)? {
+                    return Ok(());
+                }
             }
         }
         Ok(())
     }
 
-    /// A macro's pin often has metal on several layers. The layers that run along the macro's rim may have a free track
-    /// there, but it is no way out for a row of such pins. So the pin leaves on the closed layer that leads to the most
-    /// free tracks.
-    fn draw_from_rim(&self, net: NetId, pin: usize, prewire: &mut PrewireBuilder) -> Result<bool> {
+    /// Draws one wire for a pin with metal on several layers that take wires, and tells whether it has.
+    ///
+    /// Such a pin usually lies on a macro's rim. The layers that run along the rim may have a free track there, but
+    /// that is no way out for a row of pins. So the pin leaves on the closed layer that leads to the most free tracks.
+    fn draw_best_wire(&self, net: NetId, pin: usize, prewire: &mut PrewireBuilder) -> Result<bool> {
         let (resources, design) = (self.resources, self.resources.design);
-        let shapes = landing_shapes(resources, &design.pins_of(net)[pin]).take(MAX_SHAPES_TRIED);
-        let shapes: Vec<_> = shapes
-            .filter(|shape| resources.ranges.in_use(shape.layer) && design.die.contains(shape.rect))
-            .collect();
-        if shapes.iter().all(|shape| shape.layer == shapes[0].layer) {
+        let shapes = || {
+            let tried = landing_shapes(resources, &design.pins_of(net)[pin]).take(MAX_SHAPES_TRIED);
+            tried.filter(|shape| resources.ranges.in_use(shape.layer) && design.die.contains(shape.rect))
+        };
+        if shapes().fold(0u32, |layers, shape| layers | 1 << shape.layer).count_ones() < 2 {
             return Ok(false);
         }
-        let mut best = None;
-        for shape in shapes {
+        let mut best: Option<[Point; 2]> = None;
+        for shape in shapes() {
             let (area, axis) = (landing_area(resources, shape), design.technology.layer(shape.layer).along());
             let start = resources.gcells.point(area.centre(), shape.layer);
-            for step in [-1, 1].into_iter().filter(|_| resources.tracks_through(start) == 0) {
-                if let Some(end) = self.open_gcell(start, axis, step)
-                    && best.is_none_or(|[_, other]: [Point; 2]| {
-                        resources.tracks_through(end) > resources.tracks_through(other)
-                    })
-                    && self.is_clear(net, area, end, axis, step)?
+            if resources.tracks_through(start) > 0 {
+                continue;
+            }
+            for end in self.wire_ends(net, area, shape.layer, axis)?.into_iter().flatten() {
+                if best
+                    .is_none_or(|[_, other]| resources.tracks_through(end) > resources.tracks_through(other))
                 {
                     best = Some([start, end]);
                 }
@@ -151,6 +158,50 @@ impl Escapes<'_, '_, '_> {
         Ok(has_way_out)
     }
 
+    /// Leads a pin that a wall leaves no straight way out, as in a corner, along that wall. The wire ends in the first
+    /// gcell that is open and in one piece, or turns off toward such a gcell. Tells whether it has drawn one.
+    fn draw_along_wall(&self, net: NetId, shape: Shape, prewire: &mut PrewireBuilder) -> Result<bool> {
+        let (resources, gcells) = (self.resources, &self.resources.gcells);
+        let area = landing_area(resources, shape);
+        let start = gcells.point(area.centre(), shape.layer);
+        if walls::find(self.walled, gcell_of(start)).is_none() {
+            return Ok(false);
+        }
+        let nearest_layer = |axis| {
+            let layers = (0..).zip(&resources.design.technology.layers);
+            let usable =
+                layers.filter(|&(layer, rules)| rules.along() == axis && resources.ranges.in_use(layer));
+            usable.map(|(layer, _)| layer).min_by_key(|layer: &u8| layer.abs_diff(start.layer))
+        };
+        let [Some(along_x), Some(along_y)] = [0, 1].map(nearest_layer) else { return Ok(false) };
+        for distance in 1..=MAX_ESCAPE_GCELLS {
+            for (axis, step) in [(0, -1), (0, 1), (1, -1), (1, 1)] {
+                let [layer, other] = if axis == 0 { [along_x, along_y] } else { [along_y, along_x] };
+                let Some(gcell) = gcells.beside(gcell_of(start), axis, step * distance) else { continue };
+                let corner = on_layer(gcell, layer);
+                if !self.is_stack_open(start, layer) || !self.is_clear(net, area, corner, axis, step)? {
+                    continue;
+                }
+                let mut bend = area.centre();
+                bend[axis] = gcells.rect(gcell).centre()[axis];
+                let end = if resources.tracks_through(corner) > 0 && Regions::of(resources, gcell)?.is_none()
+                {
+                    Some(corner)
+                } else {
+                    let [low, high] = self.wire_ends(net, Rect::new(bend, bend), other, 1 - axis)?;
+                    low.or(high).filter(|_| self.is_stack_open(corner, other))
+                };
+                if let Some(end) = end {
+                    return prewire
+                        .draw(start, corner)
+                        .and_then(|()| prewire.draw(corner, end))
+                        .map(|()| true);
+                }
+            }
+        }
+        Ok(false)
+    }
+
     /// Draws a wire from the pin along an axis, in each of the two directions in which it reaches an open gcell.
     fn draw_wires(
         &self,
@@ -162,27 +213,33 @@ impl Escapes<'_, '_, '_> {
         prewire: &mut PrewireBuilder,
     ) -> Result<bool> {
         let mut is_drawn = false;
-        for (step, edge) in [(-1, area.low[axis]), (1, area.high[axis])] {
-            let mut gcell = gcell_of(start);
-            gcell[axis] = self.resources.gcells.index(axis, edge) as u16;
-            if let Some(end) = self.open_gcell(on_layer(gcell, layer), axis, step)
-                && self.is_clear(net, area, end, axis, step)?
-                && self.has_stack_site(net, end)?
-            {
-                let end = Point { layer: self.resources.ranges.wire_layer(layer), ..end };
-                // The guide keeps to the layers in use, unless the way up or down to them is closed at the pin.
-                if self.is_stack_open(start, end.layer) {
-                    prewire.draw(start, Point { layer: end.layer, ..start })?;
-                    prewire.draw(Point { layer: end.layer, ..start }, end)?;
-                } else if self.resources.design.technology.layer(layer).along() == axis {
-                    prewire.draw_on_own_layer(start, end)?;
-                } else {
-                    continue;
-                }
-                is_drawn = true;
+        for end in self.wire_ends(net, area, layer, axis)?.into_iter().flatten() {
+            let end = Point { layer: self.resources.ranges.wire_layer(layer), ..end };
+            // The guide keeps to the layers in use, unless the way up or down to them is closed at the pin.
+            if self.is_stack_open(start, end.layer) {
+                prewire.draw(start, Point { layer: end.layer, ..start })?;
+                prewire.draw(Point { layer: end.layer, ..start }, end)?;
+            } else if self.resources.design.technology.layer(layer).along() == axis {
+                prewire.draw_on_own_layer(start, end)?;
+            } else {
+                continue;
             }
+            is_drawn = true;
         }
         Ok(is_drawn)
+    }
+
+    /// Where a free straight wire from a pin's landing area reaches an open gcell, in each direction along an axis.
+    fn wire_ends(&self, net: NetId, area: Rect, layer: u8, axis: usize) -> Result<[Option<Point>; 2]> {
+        let end_of = |step, edge| -> Result<_> {
+            let mut from = area.centre();
+            from[axis] = edge;
+            let Some(end) = self.open_gcell(self.resources.gcells.point(from, layer), axis, step)? else {
+                return Ok(None);
+            };
+            Ok((self.is_clear(net, area, end, axis, step)? && self.has_stack_site(net, end)?).then_some(end))
+        };
+        Ok([end_of(-1, area.low[axis])?, end_of(1, area.high[axis])?])
     }
 
     /// Whether there is a site for each via between a point and the layers that take wires.
@@ -197,14 +254,14 @@ impl Escapes<'_, '_, '_> {
         Ok(true)
     }
 
-    /// The first gcell in a direction in which the net can go on by the tracks that all nets share.
-    fn open_gcell(&self, from: Point, axis: usize, step: i32) -> Option<Point> {
+    /// The first gcell in a direction in which the net can go on by the tracks that all nets share. One that a wall
+    /// splits will not do, since the grid would forget on which side the wire arrives.
+    fn open_gcell(&self, from: Point, axis: usize, step: i32) -> Result<Option<Point>> {
         let (mut gcell, wire_layer) = (gcell_of(from), self.resources.ranges.wire_layer(from.layer));
         let max_gcells = if wire_layer == from.layer { MAX_ESCAPE_GCELLS } else { 1 };
         for _ in 0..max_gcells {
-            let next = u16::try_from(i32::from(gcell[axis]) + step).ok();
-            gcell[axis] = next.filter(|&next| usize::from(next) < self.resources.gcells.counts()[axis])?;
-            let point = on_layer(gcell, from.layer);
+            let Some(next) = self.resources.gcells.beside(gcell, axis, step) else { break };
+            gcell = next;
 
             // A wire against its layer's direction must get clear of the wall that it came out of.
             let mut parallel = (0..)
@@ -213,10 +270,12 @@ impl Escapes<'_, '_, '_> {
             let goes_on =
                 parallel.any(|(layer, _)| self.resources.tracks_through(on_layer(gcell, layer)) > 0);
             if self.resources.tracks_through(on_layer(gcell, wire_layer)) > 0 && goes_on {
-                return Some(point);
+                return Ok(Regions::of(self.resources, gcell)?
+                    .is_none()
+                    .then_some(on_layer(gcell, from.layer)));
             }
         }
-        None
+        Ok(None)
     }
 
     /// Whether a wire from the middle of a pin's landing area to the middle of the gcell of `end` meets no other metal.

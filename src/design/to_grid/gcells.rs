@@ -46,6 +46,12 @@ impl Gcells {
         (0..rows).flat_map(move |y| (0..columns).map(move |x| [x, y]))
     }
 
+    /// The gcell that lies `step` gcells away along an axis, if there is one.
+    pub fn beside(&self, mut gcell: [u16; 2], axis: usize, step: i32) -> Option<[u16; 2]> {
+        gcell[axis] = u16::try_from(i32::from(gcell[axis]) + step).ok()?;
+        (usize::from(gcell[axis]) < self.counts()[axis]).then_some(gcell)
+    }
+
     pub fn point(&self, position: Position, layer: u8) -> Point {
         on_layer(self.at(position), layer)
     }

@@ -3,7 +3,8 @@
 //! The tiles are the gcells, and a capacity counts tracks. The steps are:
 //!
 //! 1. Count the tracks that the shapes leave free ([`free_tracks`]).
-//! 2. Find the gcells in which each pin can be reached ([`access`]).
+//! 2. Find the gcells in which each pin can be reached ([`access`]), and close those in which a wall parts a pin from
+//!    the free tracks ([`walls`]).
 //! 3. Turn free tracks into capacities and congestion costs ([`capacity`]), and block what cannot be passed
 //!    ([`barriers`]).
 //! 4. Make a pin of each connected piece of a net ([`terminals`]). Its metal becomes [`prewires`], and so does the way
@@ -22,6 +23,7 @@ mod plates;
 mod prewires;
 mod resources;
 mod terminals;
+mod walls;
 
 use super::{Design, LayerRanges};
 use crate::error::{Error, Result};
@@ -73,10 +75,11 @@ impl Design {
         let mut graph = bare_graph(layers, &gcells.lines)?;
         let graph_bytes = BYTES_PER_POINT * graph.tiles() * self.technology.layers.len();
         job.require_memory(graph_bytes + BYTES_PER_NET * self.nets().len(), "the design's grid")?;
-        let resources = Resources::new(self, gcells, ranges, job)?;
+        let mut resources = Resources::new(self, gcells, ranges, job)?;
 
         job.stage("finding the pins", 0.4..0.7)?;
         let access = Access::new(&resources)?;
+        let walled = walls::close_split_gcells(&mut resources, &access)?;
         capacity::set_capacities(&resources, &access, derate, &mut graph)?;
         barriers::block_edges(&resources, &mut graph)?;
         // Whether a gcell has a pin on the side of a cut layer that faces away from the signal layers.
@@ -89,7 +92,8 @@ impl Design {
 
         job.stage("adding the nets", 0.7..1.0)?;
         let nets =
-            grid_nets(&Escapes { resources: &resources, access: &access, graph: &graph })?;
+            grid_nets(&Escapes { resources: &resources, access: &access, graph: &graph, walled: &walled })?;
+        walls::close_along_escapes(&resources, &walled, &nets, &mut graph)?;
         make_room_for_prewires(&nets, &mut graph, job)?;
         let weights = capacity::score_weights(&resources, &graph);
         let mut grid = Grid::from_graph(graph);

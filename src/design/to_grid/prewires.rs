@@ -73,6 +73,14 @@ impl<'a, 'j> PrewireBuilder<'a, 'j> {
         self.draw_straight(&mut at, to.layer, gcell_of(to))
     }
 
+    /// Drops the points in a gcell, and the wires that end there.
+    pub fn cut_off(&mut self, gcell: [u16; 2]) {
+        self.points.retain(|&point| gcell_of(point) != gcell);
+        self.links.retain(|link| {
+            link.axis == Axis::Via || [link.from, link.to()].iter().all(|&end| gcell_of(end) != gcell)
+        });
+    }
+
     /// Goes from `at` to a layer, and along it to a gcell.
     fn draw_straight(&mut self, at: &mut Point, layer: u8, gcell: [u16; 2]) -> Result<()> {
         for to in [Point { layer, ..*at }, on_layer(gcell, layer)] {

@@ -41,6 +41,17 @@ impl<'a, 'j> Resources<'a, 'j> {
         self.tracks(point.layer).map_or(0, |tracks| tracks.through[self.gcells.tile(gcell_of(point))])
     }
 
+    /// Takes all the tracks of a gcell away, with those of the edges to it.
+    pub fn close(&mut self, gcell: [u16; 2]) {
+        for (tracks, rules) in self.free_space.layers.iter_mut().zip(&self.design.technology.layers) {
+            let (Some(tracks), mut before) = (tracks, gcell) else { continue };
+            before[rules.along()] = before[rules.along()].saturating_sub(1);
+            tracks.through[self.gcells.tile(gcell)] = 0;
+            tracks.on_edge[self.gcells.tile(gcell)] = 0;
+            tracks.on_edge[self.gcells.tile(before)] = 0;
+        }
+    }
+
     /// Whether the cut layer above a point is crowded enough that there may be no room for a via.
     pub fn is_cut_crowded(&self, point: Point) -> bool {
         let cover =

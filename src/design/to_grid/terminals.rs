@@ -4,8 +4,10 @@
 //! and leave it anywhere, and it is also a pre-wire, so that the guide covers it.
 
 use super::escapes::Escapes;
+use super::gcells::gcell_of;
 use super::prewires::{PrewireBuilder, distance, joined};
 use super::resources::Resources;
+use super::walls::{self, RegionSet};
 use crate::design::connectivity::join_touching;
 use crate::design::{NetId, PinKind, PlacedNet, Rect, Shape, Wire};
 use crate::error::Result;
@@ -19,6 +21,7 @@ pub(super) fn grid_net(escapes: &Escapes, id: NetId, track_steps: &[i64]) -> Res
     let layers = if placed.is_clock { &resources.ranges.clock } else { &resources.ranges.signal };
     let lines = memory::collected(placed.wiring.centre_lines(technology))?;
     let (mut plain, mut equivalent, mut links) = (Vec::new(), Vec::new(), Vec::new());
+    let parted = parted_pins(escapes, id)?;
     for piece in pieces(resources, placed, &lines)?.chunk_by(|one, next| one.0 == next.0) {
         let (pins, wiring) = piece.split_at(piece.partition_point(|member| member.1 < placed.pins.len()));
 
@@ -41,8 +44,17 @@ pub(super) fn grid_net(escapes: &Escapes, id: NetId, track_steps: &[i64]) -> Res
         }
 
         // Step 2: its pins and their escapes. A lone pin without an escape has no pre-wire.
+        let mut is_cut_off = false;
         match pins {
-            &[(_, pin)] if prewire.is_empty() => escapes.draw(id, pin, &mut prewire)?,
+            &[(_, pin)] if prewire.is_empty() => {
+                escapes.draw(id, pin, &mut prewire)?;
+                if let Ok(index) = parted.binary_search_by_key(&pin, |parted| parted.pin) {
+                    let [own, other] = parted[index].points;
+                    prewire.draw(own, other)?;
+                    prewire.cut_off(gcell_of(own));
+                    is_cut_off = true;
+                }
+            }
             _ => {
                 draw_pins(
                     &memory::collected(pins.iter().map(|member| access.points(id, member.1)))?,
@@ -54,15 +66,15 @@ pub(super) fn grid_net(escapes: &Escapes, id: NetId, track_steps: &[i64]) -> Res
                 }
             }
         }
-        if !prewire.is_empty() {
+        if !prewire.is_empty() && !is_cut_off {
             prewire.connect()?;
-            prewire.links.iter().try_for_each(|&link| links.try_push(link))?;
         }
+        prewire.links.iter().try_for_each(|&link| links.try_push(link))?;
 
         // Step 3: the grid's pin. It is any point of the pre-wire, or else any access point of the lone pin.
         let Some(&(_, first)) = pins.first() else { continue };
-        let is_joined = !prewire.is_empty();
-        match if is_joined { prewire.points() } else { access.points(id, first) } {
+        let is_joined = !prewire.is_empty() && !is_cut_off;
+        match if prewire.is_empty() { access.points(id, first) } else { prewire.points() } {
             &[only] => plain.try_push(only)?,
             points => equivalent.try_push(EquivalentPins::new(memory::copied(points)?, is_joined))?,
         }
@@ -81,6 +93,44 @@ pub(super) fn grid_net(escapes: &Escapes, id: NetId, track_steps: &[i64]) -> Res
         rules.layer_widths = memory::collected((0..technology.layers.len()).map(taken))?;
     }
     Ok(net)
+}
+
+/// A pin that shares a gcell with another of its net, across a wall.
+///
+/// If both were pins of the grid there, they would count as connected. So this one is reached only beyond the gcell,
+/// on its escape, and a via stack from the other's point lets the guide cover it.
+struct PartedPin {
+    pin: usize,
+    /// Its own point in that gcell, and the other's.
+    points: [Point; 2],
+}
+
+/// Sorted by pin. In each gcell, the region that stays is one whose pin has no escape, if there is any such.
+fn parted_pins(escapes: &Escapes, net: NetId) -> Result<Vec<PartedPin>> {
+    let Escapes { resources, access, walled, .. } = escapes;
+    let (mut found, mut parted) = (Vec::<([u16; 2], bool, usize, Point, RegionSet)>::new(), Vec::new());
+    for pin in (0..resources.design.pins_of(net).len()).take_while(|_| !walled.is_empty()) {
+        let point = access.points(net, pin)[0];
+        let Some(index) = walls::find(walled, gcell_of(point)) else { continue };
+        let mut escape = PrewireBuilder::new(resources, resources.ranges.signal.clone());
+        escapes.draw(net, pin, &mut escape)?;
+        let leaves = escape.points().iter().any(|&end| gcell_of(end) != gcell_of(point));
+        let regions = walled[index].of_pin(resources, net, pin);
+        if regions != 0 {
+            found.try_push((gcell_of(point), leaves, pin, point, regions))?;
+        }
+    }
+    found.sort_unstable();
+    for in_gcell in found.chunk_by(|one, next| one.0 == next.0) {
+        let (.., other, staying) = in_gcell[0];
+        for &(_, leaves, pin, own, regions) in in_gcell {
+            if leaves && regions & staying == 0 {
+                parted.try_push(PartedPin { pin, points: [own, other] })?;
+            }
+        }
+    }
+    parted.sort_unstable_by_key(|parted| parted.pin);
+    Ok(parted)
 }
 
 /// Each of a net's conductors after the number of its connected piece, sorted. The conductors are numbered in this
