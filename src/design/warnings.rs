@@ -11,6 +11,9 @@ pub(crate) enum WarningKind {
     FewPins,
     UnplacedComponent,
     PinOnTwoNets,
+    SupplyPinOnSignal,
+    /// A layer or a macro, as named, that has two different definitions.
+    Redefined(&'static str),
     NoUnits,
     Rounded,
     /// A statement, named by its keyword, that could change a wire and is not followed.

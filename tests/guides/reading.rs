@@ -296,3 +296,36 @@ fn an_array_of_shapes_counts_against_the_memory_limit() {
         assert!(error.to_string().contains("an array of"), "{error}");
     }
 }
+
+#[test]
+fn a_library_that_repeats_a_layer_does_not_change_the_stack_and_is_warned_of() {
+    let blockage =
+        def(&format!("{PORTS} BLOCKAGES 1 ; - LAYER V1 RECT ( 0 0 ) ( 6000 6000 ) ; END BLOCKAGES"));
+    let expected = saved(&read_files(&blockage, &[TECH]).unwrap());
+    for stub in
+        ["LAYER V1 TYPE CUT ; SPACING 1 ; END V1", "LAYER M3 TYPE ROUTING ; PITCH 0.2 ; WIDTH 0.1 ; END M3"]
+    {
+        let design = read_files(&blockage, &[stub, TECH]).unwrap();
+        assert_eq!(saved(&design), expected);
+        assert!(design.warnings().iter().any(|line| line.contains("has another definition")));
+    }
+    let is_warned = |other: &str| {
+        let warnings = read_files(&def(""), &[TECH, CELLS, TECH, other]).unwrap().warnings();
+        warnings.iter().any(|line| line.contains("another definition"))
+    };
+    assert!(!is_warned(CELLS) && is_warned("MACRO DFF SIZE 1 BY 1 ; END DFF"));
+}
+
+#[test]
+fn a_supply_pin_on_a_signal_net_is_warned_of() {
+    let lef = "MACRO C SIZE 1 BY 1 ; PIN V USE POWER ; PORT LAYER M1 ; RECT 0 0 1 0.2 ; END END V END C";
+    let warnings = |usage: &str| {
+        let body = format!(
+            "COMPONENTS 2 ; - a C + PLACED ( 0 0 ) N ; - b C + PLACED ( 9000 0 ) N ; END COMPONENTS \
+             NETS 1 ; - VDD ( * V ) {usage} ; END NETS"
+        );
+        read_files(&def(&body), &[TECH, lef]).unwrap().warnings().concat()
+    };
+    assert!(warnings("").contains("pin V of component a is a supply, but its net VDD has no USE POWER"));
+    assert_eq!(warnings("+ USE POWER"), "");
+}

@@ -71,7 +71,7 @@ impl Reader<'_> {
             match keyword.as_deref() {
                 Some(b"NET") => port.net_name = Some(self.tokens.name()?),
                 Some(b"SPECIAL") => port.is_special = true,
-                Some(b"USE") => port.is_special |= self.is_supply(),
+                Some(b"USE") => port.is_supply = self.is_supply(),
                 Some(b"LAYER") => self.read_shape(false, &mut geometry)?,
                 Some(b"POLYGON") => self.read_shape(true, &mut geometry)?,
                 Some(b"VIA") => {

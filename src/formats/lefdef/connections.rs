@@ -1,5 +1,6 @@
 //! The pins that a DEF file's nets list.
 
+use super::library::MacroPin;
 use super::reader::{Component, Reader};
 use crate::design::warnings::WarningKind;
 use crate::design::{FixedShape, InstanceId, NetId, Pin, PinKind, Shape, ShapeKind, owned_name};
@@ -126,7 +127,7 @@ impl<'a> Reader<'a> {
         id: InstanceId,
         index: u32,
         component: &str,
-        (pin, is_on_plate): (&str, bool),
+        (pin, MacroPin { is_on_plate, is_supply }): (&str, MacroPin),
         role: Role,
     ) -> Result<()> {
         let owner = self.design.pin_net_mut(id, index);
@@ -139,6 +140,9 @@ impl<'a> Reader<'a> {
         if was_on.is_some() {
             self.design.warnings.note(WarningKind::PinOnTwoNets, || format!("{name} is on two nets"));
         }
+        if is_supply {
+            self.note_supply_on(net, name);
+        }
         let master = self.design.master_of(&self.design.instances()[id as usize]);
         if is_on_plate && master.pins[index as usize].shapes.is_empty() {
             self.design.net_mut(net).unplaced_pin = Some(format!("{component}/{pin}").into());
@@ -150,11 +154,29 @@ impl<'a> Reader<'a> {
         self.design.add_instance_pin(net, id, index, name)
     }
 
+    /// Such a net is most likely a supply that lacks its `USE`.
+    fn note_supply_on(&mut self, net: NetId, pin: std::fmt::Arguments) {
+        let name = self.design.nets()[net as usize].name.clone();
+        self.design.warnings.note(WarningKind::SupplyPinOnSignal, || {
+            format!(
+                "{pin} is a supply, but its net {name} has no USE POWER or GROUND, and is routed as a signal"
+            )
+        });
+    }
+
     /// Each of a port's parts must be joined, so each is a pin.
     fn connect_port(&mut self, net: NetId, index: usize, role: Role) -> Result<()> {
-        let (name, port) = (self.ports.entries()[index].0, self.ports.at_mut(index));
+        let name = self.ports.entries()[index].0;
+        if role == Role::Router && self.ports.at(index).is_supply {
+            self.note_supply_on(net, format_args!("port {name}"));
+        }
+        let port = self.ports.at_mut(index);
         let was_on = port.owner.replace(net);
-        if role == Role::Owner || port.is_special || was_on == Some(net) && port.is_connected {
+        if role == Role::Owner
+            || port.is_special
+            || port.is_supply
+            || was_on == Some(net) && port.is_connected
+        {
             return Ok(());
         }
         if std::mem::replace(&mut port.is_connected, true) {

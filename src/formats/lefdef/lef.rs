@@ -3,6 +3,7 @@
 use super::layer::{self, Layer};
 use super::library::{Library, Undefined, add_geometry, slant_tolerance};
 use super::macros;
+use super::repeats::{self, Definitions};
 use super::tokens::Tokens;
 use super::via::ViaArray;
 use crate::design::warnings::{WarningKind, Warnings};
@@ -24,6 +25,8 @@ pub(super) struct Lef<'a> {
 
 struct Reader<'a> {
     lef: Lef<'a>,
+    layers: Definitions<'a>,
+    macros: Definitions<'a>,
     /// The cut layer that will lie below the next routing layer: its indices among the names, and its unsupported
     /// rules. Around a capacitor's plate the files have two, which become one with the rules of the upper.
     next_cut: Option<(Vec<usize>, CutLayer, Vec<String>)>,
@@ -39,9 +42,12 @@ struct Reader<'a> {
 
 /// Reads the files, which may come in any order, with `units` database units to a micron.
 pub(super) fn read<'a>(files: &'a [Source], units: i64, ignores_case: bool, job: &Job) -> Result<Lef<'a>> {
+    let files = &repeats::in_reading_order(files)?;
     let technology = Technology { units_per_micron: units, ..Technology::default() };
     let mut reader = Reader {
         lef: Lef { technology, library: Library::new(ignores_case), warnings: Warnings::default() },
+        layers: Definitions::new("layer"),
+        macros: Definitions::new("macro"),
         next_cut: None,
         unsupported: Vec::new(),
         undefined: None,
@@ -88,7 +94,7 @@ fn note_unsupported(
 
 impl<'a> Reader<'a> {
     /// Makes one pass. Layers and vias stay from earlier passes, and all else is read anew.
-    fn read_files(&mut self, files: &'a [Source], job: &Job) -> Result<()> {
+    fn read_files(&mut self, files: &[&'a Source], job: &Job) -> Result<()> {
         let Lef { technology, library, warnings } = &mut self.lef;
         library.macros.clear();
         library.rules.clear();
@@ -124,8 +130,9 @@ impl<'a> Reader<'a> {
                 b"VIARULE" => self.read_via_rule(tokens)?,
                 b"NONDEFAULTRULE" => self.read_rule(tokens)?,
                 b"MACRO" => {
-                    let name = tokens.name()?;
+                    let (name, start) = (tokens.name()?, tokens.offset());
                     let cell = macros::read(name, tokens, &self.lef.library, &self.lef.technology, job)?;
+                    self.macros.note(name, start, tokens, &mut self.lef.warnings)?;
                     self.lef.library.macros.define(name, cell)?;
                 }
                 b"UNITS" => self.read_units(tokens)?,
@@ -232,7 +239,7 @@ impl<'a> Reader<'a> {
     }
 
     fn read_layer(&mut self, tokens: &mut Tokens<'a>) -> Result<()> {
-        let Lef { technology, library, .. } = &mut self.lef;
+        let Lef { technology, library, warnings } = &mut self.lef;
         let (name, start) = (tokens.name()?, *tokens);
         let crosswise = if technology.layers.last().is_some_and(|below| below.axis == Axis::X) {
             Axis::Y
@@ -240,6 +247,7 @@ impl<'a> Reader<'a> {
             Axis::X
         };
         let (layer, mut unsupported) = layer::read(name, crosswise, tokens)?;
+        self.layers.note(name, start.offset(), tokens, warnings)?;
         let index = library.layers.entries().len();
         if library.layers.get(name).is_some() {
             return Ok(());

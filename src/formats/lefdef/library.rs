@@ -35,14 +35,22 @@ pub(super) struct Macro<'a> {
     /// It moves to the design with its first instance.
     pub master: Master,
     pub id: Option<MasterId>,
-    /// In the order of the master's pins: whether each has a shape on a capacitor's plate, which no wire reaches.
-    pub pins: Names<'a, bool>,
+    /// In the order of the master's pins.
+    pub pins: Names<'a, MacroPin>,
     /// Each pin that `MUSTJOIN` ties to others, after a number that all of those share. Sorted.
     pub must_joins: Vec<(usize, usize)>,
     /// The first name in it that nothing defines.
     pub undefined: Option<Undefined<'a>>,
     /// The first statement of each kind in it that could change a wire and is not followed.
     pub skipped: Vec<(&'static str, Tokens<'a>)>,
+}
+
+/// What only the reader needs to know of a macro's pin.
+#[derive(Clone, Copy)]
+pub(super) struct MacroPin {
+    /// It has a shape on a capacitor's plate, which no wire reaches.
+    pub is_on_plate: bool,
+    pub is_supply: bool,
 }
 
 /// A use of a layer or a via that is not defined.

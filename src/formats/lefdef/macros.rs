@@ -1,6 +1,6 @@
 //! A LEF file's macros: their outlines, pins and obstructions.
 
-use super::library::{Library, Macro, slant_tolerance};
+use super::library::{Library, Macro, MacroPin, slant_tolerance};
 use super::names::Names;
 use super::tokens::{Keyword, Tokens};
 use crate::design::polygon::slanted_wire;
@@ -84,7 +84,7 @@ pub(super) fn read<'a>(
 }
 
 /// The sets of pins that `MUSTJOIN` ties together, directly or through a chain.
-fn joined_pins(pins: &Names<bool>, joins: &[(&str, &str)]) -> Result<Vec<(usize, usize)>> {
+fn joined_pins(pins: &Names<MacroPin>, joins: &[(&str, &str)]) -> Result<Vec<(usize, usize)>> {
     let pairs = memory::collected(
         joins.iter().filter_map(|(one, other)| Some([pins.find(one)?, pins.find(other)?])),
     )?;
@@ -108,6 +108,7 @@ impl<'a> Reader<'_, 'a, '_> {
     fn read_pin(&mut self, tokens: &mut Tokens<'a>) -> Result<()> {
         // The lowest layer from which the pin is said to reach diffusion, if one is named.
         let mut diffusion_layer = None::<u8>;
+        let mut is_supply = false;
         self.has_read_plate = false;
         let (name, mut shapes) = (tokens.name()?, std::mem::take(&mut self.pin_shapes));
         let (mut pin, mut is_other_oxide) =
@@ -119,6 +120,7 @@ impl<'a> Reader<'_, 'a, '_> {
                     self.read_shapes(tokens, &mut shapes)?;
                     continue;
                 }
+                b"USE" => is_supply = tokens.accept("POWER") || tokens.accept("GROUND"),
                 b"MUSTJOIN" => self.joins.try_push((name, tokens.name()?))?,
                 b"ANTENNAMODEL" => is_other_oxide = !tokens.accept("OXIDE1"),
                 // An area may be given for each layer, and grows as the layers join more of the cell.
@@ -149,7 +151,7 @@ impl<'a> Reader<'_, 'a, '_> {
             self.note_skipped("the spacing of a port", tokens);
         }
         // A pin that is defined twice has the shapes of both definitions.
-        if self.cell.pins.define(name, self.has_read_plate)? {
+        if self.cell.pins.define(name, MacroPin { is_on_plate: self.has_read_plate, is_supply })? {
             self.cell.master.pins.try_push(pin)?;
         }
         if let Some(pin) = self.cell.pins.find(name).map(|index| &mut self.cell.master.pins[index]) {

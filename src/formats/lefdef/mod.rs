@@ -15,6 +15,7 @@ mod macros;
 pub(super) mod names;
 mod nets;
 mod reader;
+mod repeats;
 #[cfg(test)]
 mod tests;
 mod tokens;

@@ -39,8 +39,9 @@ pub(super) struct Port<'a> {
     pub net_name: Option<&'a str>,
     /// The net that has it as a pin, or at least owns its shapes.
     pub owner: Option<NetId>,
-    /// It is a supply or `SPECIAL`, and so not for a signal router to reach.
+    /// A port that is either of these is not for a signal router to reach.
     pub is_special: bool,
+    pub is_supply: bool,
     /// Its metal has become pins of its owner.
     pub is_connected: bool,
     /// The shapes of each `PORT` that has a place.

@@ -84,6 +84,11 @@ impl<'a> Tokens<'a> {
         self.last_end
     }
 
+    /// The words from an offset up to the last that was read.
+    pub fn text_from(&self, offset: usize) -> &'a str {
+        &self.text[offset..self.last_end]
+    }
+
     /// Where the blanks before the next word begin. If a comment stands there, it is where that word begins.
     pub fn gap_offset(&self) -> usize {
         if self.text[self.last_end..self.next].contains('#') { self.next } else { self.last_end }
