@@ -40,6 +40,8 @@ fn overflow_exits_with_1_and_bad_usage_with_2() {
         "--derate-region 0,0,1=0.5",
         "--lef none",
         "--net-layers clk=M2-M9",
+        "--net-layers clk=M1-M2",
+        "--svg map.svg --svg-layer M9",
         "--priority none=1",
     ] {
         assert_eq!(guide(&path, flags).0, 2, "{flags}");
@@ -64,6 +66,15 @@ fn nets_take_priorities_and_rules() {
         assert_eq!((clock.width(2), &clock.rules().layers, &clock.rules().length), (2, &(2..=3), &(0..=900)));
         assert_eq!(grid.net(r"q\[0\]").unwrap().rules().priority, 3);
     }
+}
+
+#[test]
+fn the_map_shows_one_layer_and_a_net_that_is_named_without_its_escapes() {
+    let folder = tempfile::tempdir().unwrap();
+    let (path, map) = (folder.path().join("out.guide"), folder.path().join("map.svg"));
+    assert_eq!(guide(&path, &format!("--svg {} --svg-layer M3 --svg-net q[0]", map.display())).0, 0);
+    let map = fs::read_to_string(map).unwrap();
+    assert!(map.contains("on layer 2, M3") && map.contains(r"q\[0\]"));
 }
 
 #[test]

@@ -56,7 +56,9 @@ pub fn run(arguments: Arguments) -> Outcome<Verdict> {
     common::check_outputs(&Vec::from_iter(inputs.into_iter().flatten()), &[arguments.svg.as_deref()])?;
     let options = arguments.common.options()?;
     let problem = common::open(arguments.problem_path())?;
-    match if arguments.nets.is_some() { ProblemKind::Grid } else { ProblemKind::of(&problem)? } {
+    // A .cap file begins as a channel does. The reader of grids says that its nets are missing.
+    let is_cap = arguments.problem_path().to_string_lossy().trim_end_matches(".gz").ends_with(".cap");
+    match if arguments.nets.is_some() || is_cap { ProblemKind::Grid } else { ProblemKind::of(&problem)? } {
         ProblemKind::Grid => arguments.check_grid(&problem, &options),
         _ if arguments.lenient => {
             Err(format!("{} is not a grid, so --lenient does not apply", arguments.problem_path().display())

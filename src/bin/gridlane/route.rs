@@ -4,10 +4,9 @@ use std::path::PathBuf;
 
 use clap::Args;
 use gridlane::global::{self, Routing};
-use gridlane::grid::{Grid, Net};
 
 use crate::common::{self, CommonFlags, Outcome, Verdict};
-use crate::model_flags::{self, ModelFlags};
+use crate::model_flags::{self, ModelFlags, names};
 use crate::router_flags::RouterFlags;
 use crate::routing_report;
 
@@ -81,13 +80,4 @@ pub fn run(arguments: Arguments) -> Outcome<Verdict> {
     // The process is about to end, which frees a million routes faster than dropping them would.
     std::mem::forget((grid, routing));
     verdict
-}
-
-/// The nets that a flag's patterns name.
-fn names<'a>(grid: &'a Grid, flag: &str, patterns: &[String]) -> Outcome<Vec<&'a str>> {
-    let mut names = Vec::new();
-    for pattern in patterns {
-        names.extend(model_flags::matching(grid, flag, pattern)?.into_iter().map(Net::name));
-    }
-    Ok(names)
 }

@@ -11,7 +11,7 @@ use gridlane::{Options, global};
 
 use crate::common::{self, CommonFlags, Outcome, Verdict, set_if_given};
 use crate::router_flags::RouterFlags;
-use crate::routing_report;
+use crate::{model_flags, routing_report};
 use net_flags::NetFlags;
 use report::Report;
 
@@ -62,6 +62,12 @@ pub struct Arguments {
     /// Draw a congestion map
     #[arg(long, value_name = "PICTURE")]
     svg: Option<PathBuf>,
+    /// Show only this layer in the map
+    #[arg(long, value_name = "LAYER", requires = "svg")]
+    svg_layer: Option<String>,
+    /// Draw this net's route over the map, and those of any other --svg-net
+    #[arg(long, value_name = "NET", requires = "svg")]
+    svg_net: Vec<String>,
     /// Save the grid with its routes, as Gridlane JSON
     #[arg(long, value_name = "FILE")]
     save: Option<PathBuf>,
@@ -139,13 +145,17 @@ pub fn run(arguments: Arguments) -> Outcome<Verdict> {
     common::warn(&design.warnings());
     let mut grid = design.to_grid(common::job(&options))?;
     arguments.nets.apply(&design, &mut grid)?;
+    let layer = arguments.svg_layer.as_ref().map(|name| design.layer(name)).transpose();
+    let layer = layer.map_err(|error| format!("--svg-layer: {error}"))?;
+    let drawn = model_flags::names(&grid, "--svg-net", &arguments.svg_net)?;
     let routing = global::route(&grid, common::job(&options))?;
     common::warn(&design.guide_warnings(&routing, &options)?);
     let places = design.congestion(&routing, common::job(&options))?;
 
     let [output, svg, save, markers] = outputs;
     common::save_if_asked(output, |out| design.write_guides(&routing, &options, out))?;
-    common::save_if_asked(svg, |out| routing.draw(out))?;
+    let view = routing.view(layer, &drawn)?;
+    common::save_if_asked(svg, |out| view.draw(out))?;
     common::save_if_asked(save, |out| routing.grid().write(out))?;
     common::save_if_asked(markers, |out| design.write_congestion(&routing, &places, out))?;
 

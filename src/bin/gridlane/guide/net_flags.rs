@@ -1,7 +1,5 @@
 //! The flags that give a design's nets their priorities and rules.
 
-use std::ops::RangeInclusive;
-
 use clap::Args;
 use gridlane::design::Design;
 use gridlane::grid::{Axis, Grid};
@@ -35,8 +33,22 @@ impl NetFlags {
             crate::model_flags::change_widths(grid, &self.width)?;
             widen_prewired_edges(&before, grid)?;
         }
-        for Setting(pattern, layers) in &self.net_layers {
-            let layers = layer_range(design, layers).map_err(|error| format!("--net-layers: {error}"))?;
+        let ranges = grid.nets().iter().map(|net| net.rules().layers.clone().into_inner());
+        let (lowest, highest) =
+            ranges.reduce(|one, other| (one.0.min(other.0), one.1.max(other.1))).unwrap_or((0, 0));
+        for Setting(pattern, text) in &self.net_layers {
+            let by_number =
+                |error| text.parse::<Span<u8>>().map(|span| span.within(lowest, highest)).map_err(|_| error);
+            let layers = design
+                .layer_range(text)
+                .or_else(by_number)
+                .map_err(|error| format!("--net-layers: {error}"))?;
+            if *layers.start() < lowest || *layers.end() > highest {
+                let [low, high] = [lowest, highest].map(|layer| &grid.layers()[usize::from(layer)].name);
+                return Err(
+                    format!("--net-layers: {text} is not within the layers in use, {low}-{high}").into()
+                );
+            }
             change_nets(grid, "--net-layers", pattern, |net| net.rules_mut().layers = layers.clone())?;
         }
         crate::model_flags::change_lengths(grid, &self.length)
@@ -55,9 +67,4 @@ fn widen_prewired_edges(before: &Grid, grid: &mut Grid) -> gridlane::Result<()> 
         }
     }
     Ok(())
-}
-
-fn layer_range(design: &Design, text: &str) -> gridlane::Result<RangeInclusive<u8>> {
-    let by_number = |error| text.parse::<Span<u8>>().map(|span| span.within(0, u8::MAX)).map_err(|_| error);
-    design.layer_range(text).or_else(by_number)
 }

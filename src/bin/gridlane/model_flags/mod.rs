@@ -156,13 +156,35 @@ fn about(flag: &str) -> impl Fn(gridlane::Error) -> String {
     move |error| format!("{flag}: {error}")
 }
 
-/// The net of that name or, failing that, those whose names begin with what comes before a last `*`.
+/// The net of that name or, failing that, those whose names begin with what comes before a last `*`. If there are none,
+/// it tries again without backslashes, which escape the brackets of a DEF file's names.
 pub fn matching<'a>(grid: &'a Grid, flag: &str, pattern: &str) -> Outcome<Vec<&'a Net>> {
-    let nets: Vec<_> = match (grid.net(pattern), pattern.strip_suffix('*')) {
-        (Err(_), Some(start)) => grid.nets().iter().filter(|net| net.name().starts_with(start)).collect(),
-        (net, _) => vec![net.map_err(about(flag))?],
+    let unknown = match grid.net(pattern) {
+        Ok(net) => return Ok(vec![net]),
+        Err(error) => error,
     };
-    if nets.is_empty() { Err(format!("{flag}: no net matches {pattern:?}").into()) } else { Ok(nets) }
+    let fits = |name: &str, pattern: &str| {
+        pattern.strip_suffix('*').map_or(name == pattern, |start| name.starts_with(start))
+    };
+    let mut nets = Vec::from_iter(grid.nets().iter().filter(|net| fits(net.name(), pattern)));
+    if nets.is_empty() {
+        let plain = pattern.replace('\\', "");
+        nets.extend(grid.nets().iter().filter(|net| fits(&net.name().replace('\\', ""), &plain)));
+    }
+    match (nets.is_empty(), pattern.ends_with('*')) {
+        (false, _) => Ok(nets),
+        (true, true) => Err(format!("{flag}: no net matches {pattern:?}").into()),
+        (true, false) => Err(about(flag)(unknown).into()),
+    }
+}
+
+/// The names of the nets that a flag's patterns match.
+pub fn names<'a>(grid: &'a Grid, flag: &str, patterns: &[String]) -> Outcome<Vec<&'a str>> {
+    let mut names = Vec::new();
+    for pattern in patterns {
+        names.extend(matching(grid, flag, pattern)?.into_iter().map(Net::name));
+    }
+    Ok(names)
 }
 
 pub fn change_nets(grid: &mut Grid, flag: &str, pattern: &str, change: impl Fn(&mut Net)) -> Outcome {
