@@ -183,7 +183,7 @@ fn a_time_limit_that_has_passed_still_leaves_every_net_a_first_route() {
 }
 
 /// A grid of 200 × 200 tiles with a net across x = 100, and the wall there that spans `rows`.
-fn net_across_a_wall(layers: usize, rows: RangeInclusive<u16>) -> (Grid, Region) {
+fn net_across_a_wall(layers: usize, rows: RangeInclusive<i32>) -> (Grid, Region) {
     let mut grid = grid_of(200, 200, &[Direction::Horizontal, Direction::Vertical].repeat(layers / 2), 20);
     grid.add_net(Net::new("a", &[Point::new(90, 100, 0), Point::new(110, 100, 0)]).unwrap()).unwrap();
     (grid, Region { x: 100..=100, y: rows, ..everywhere() })
@@ -193,7 +193,7 @@ fn net_across_a_wall(layers: usize, rows: RangeInclusive<u16>) -> (Grid, Region)
 fn a_net_goes_round_a_long_wall_that_has_no_capacity_or_a_high_cost() {
     for (layers, reach) in [(2, 20), (4, 26), (2, 50), (4, 80)] {
         let (mut grid, wall) = net_across_a_wall(layers, 100 - reach..=100 + reach);
-        let shortest = 20 + 2 * (u64::from(reach) + 1);
+        let shortest = 20 + 2 * (reach as u64 + 1);
         let is_short = |routing: Routing| (shortest..=shortest + 2).contains(&figure(&routing, "length"));
         if reach < 30 {
             let mut expensive = grid.clone();

@@ -298,3 +298,65 @@ fn supply_nets_and_special_ports_get_no_guide() {
     );
     assert_eq!((grid.nets().len(), pins(&grid, "n").len()), (1, 2));
 }
+
+#[test]
+fn a_sealed_wall_that_jogs_or_slants_is_not_crossed_without_overflow() {
+    let jog = |x| vec![[9400, 0, 9800, 13700], [9400, 13300, x, 13700], [x - 400, 13300, x, 24000]];
+    let slant = Vec::from_iter(
+        (0..40).map(|step| [7000 + 200 * step, 600 * step, 7600 + 200 * step, 600 * step + 600]),
+    );
+    for wall in [jog(12800), jog(14600), jog(17600), slant] {
+        for gap in [0, 4000] {
+            let mut design = die();
+            for [x0, y0, x1, y1] in wall.iter().copied().filter(|corners| corners[1] < 24000 - gap) {
+                block(&mut design, &[M1, M2, M3, M4], [x0, y0, x1, y1.min(24000 - gap)]);
+            }
+            design.add_net("n", &[pin(M1, 1000, 4000), pin(M1, 22000, 4000)]).unwrap();
+            let routing = route(&design, &Options::new());
+            assert_eq!(routing.meets_constraints(), gap > 0, "{wall:?}");
+            assert!(gap == 0 || length(&routing) >= 17.0, "{wall:?}");
+        }
+    }
+}
+
+#[test]
+fn finished_wiring_is_not_drawn_on_a_layer_beyond_solid_metal() {
+    let guided = |layer: &str, end: i64| {
+        let def = format!(
+            "UNITS DISTANCE MICRONS 1000 ; DIEAREA ( 0 0 ) ( 24000 24000 ) ; PINS 2 ; \
+             - a + NET n + LAYER M1 ( 0 0 ) ( 200 200 ) + PLACED ( 1000 4000 ) N ; \
+             - b + NET n + LAYER M1 ( 0 0 ) ( 200 200 ) + PLACED ( 22000 22000 ) N ; END PINS \
+             BLOCKAGES 1 ; - LAYER {layer} RECT ( 0 0 ) ( 12000 24000 ) ; END BLOCKAGES \
+             NETS 1 ; - n ( PIN a ) ( PIN b ) + FIXED M1 ( 1100 4100 ) ( {end} * ) ; END NETS END DESIGN"
+        );
+        route(&read_files(&def, &[TECH]).unwrap(), &options(&[("layers", "M2-M4")]))
+    };
+    for layer in ["M2", "V1"] {
+        assert_eq!(guided(layer, 7500).unrouted().count(), 1);
+        let through = guided(layer, 16000);
+        assert!(through.meets_constraints() && covers(&through, M1, [7000, 4000]));
+        assert!(!covers(&through, M2, [1000, 4000]) && !covers(&through, M3, [1000, 4000]));
+    }
+}
+
+#[test]
+fn solid_metal_of_small_rectangles_stops_vias_too() {
+    let lef = "MACRO R SIZE 12 BY 12 ; OBS LAYER M2 ; RECT ITERATE 0 0 1 1 DO 12 BY 12 STEP 1 1 ; END END R";
+    let def = "UNITS DISTANCE MICRONS 1000 ; DIEAREA ( 0 0 ) ( 24000 24000 ) ; \
+               COMPONENTS 1 ; - r R + FIXED ( 0 0 ) N ; END COMPONENTS END DESIGN";
+    let mut design = read_files(def, &[TECH, lef]).unwrap();
+    design.add_net("n", &[pin(M1, 4000, 4000), pin(M1, 22000, 4000)]).unwrap();
+    assert_eq!(route(&design, &options(&[("layers", "M3-M4")])).unrouted().count(), 1);
+}
+
+#[test]
+fn a_port_whose_first_layer_is_cut_off_is_reached_on_another() {
+    let port = "+ NET n + LAYER M1 ( 0 0 ) ( 100 100 ) + LAYER M3 ( 0 0 ) ( 100 100 ) + PLACED";
+    let design = read(&format!(
+        "PINS 2 ; - a {port} ( 100 1050 ) N ; - b {port} ( 11000 1050 ) N ; END PINS \
+         BLOCKAGES 1 ; - LAYER M2 RECT ( 0 0 ) ( 6000 12000 ) ; END BLOCKAGES NETS 1 ; - n ( PIN a ) ( PIN b ) ; END NETS"
+    ));
+    let routing = route(&design.unwrap(), &options(&[("layers", "M2-M4")]));
+    assert!(routing.meets_constraints() && covers(&routing, M1, [11000, 1050]));
+    assert!(covers(&routing, M3, [100, 1050]) && !covers(&routing, M1, [100, 1050]));
+}

@@ -5,6 +5,7 @@
 
 use std::ops::Range;
 
+use super::barriers::has_stack_site;
 use super::gcells::{gcell_of, on_layer};
 use super::resources::Resources;
 use crate::design::{NetId, Pin, PinKind, Rect, Shape};
@@ -21,7 +22,7 @@ pub(super) struct Access {
     first_pins: Vec<usize>,
     /// By layer and gcell, how many pins have their first point there. Empty for a layer without pins.
     counts: Vec<Vec<u16>>,
-    /// By gcell, a bit for each layer that has an access point there.
+    /// By gcell, a bit for each layer that has an access point there, or wiring although it takes no new wire.
     layers: Vec<u32>,
 }
 
@@ -38,6 +39,13 @@ impl Access {
         let mut ranked = Vec::new();
         for net in design.nets() {
             access.first_pins.push(access.pins.len());
+            for line in net.wiring.centre_lines(&design.technology) {
+                let outside = line.layers.into_iter().filter(|&layer| !resources.ranges.in_use(layer));
+                for layer in outside {
+                    let under = gcells.under(Rect::new(line.ends[0], line.ends[1]).grown([1; 2]));
+                    under.for_each(|gcell| access.layers[gcells.tile(gcell)] |= 1 << layer);
+                }
+            }
             for pin in net.pins.iter().filter(|_| net.is_on_grid(resources.job.options)) {
                 resources.job.poll_at(access.pins.len())?;
                 rank_points(resources, pin, &mut ranked)?;
@@ -68,7 +76,7 @@ impl Access {
         self.counts[usize::from(layer)].get(tile).map_or(0, |&count| count.into())
     }
 
-    /// A bit for each layer that has an access point in the gcell at an index.
+    /// A bit for each layer on which a route may begin in the gcell at an index.
     pub fn layers_at(&self, tile: usize) -> u32 {
         self.layers[tile]
     }
@@ -83,13 +91,40 @@ enum Rank {
     Blocked,
 }
 
-/// The shapes at which guides reach a pin. A port is reached on the layer that it names first, as in other tools.
+/// Gives another layer to each port whose first is cut off from the layers that take wires.
+pub(super) fn choose_port_layers(resources: &mut Resources) -> Result<()> {
+    let (design, mut chosen) = (resources.design, Vec::new());
+    for (id, net) in (0..).zip(design.nets()).filter(|(_, net)| net.is_on_grid(resources.job.options)) {
+        resources.job.poll_at(id as usize)?;
+        let ports = net.pins.iter().filter(|pin| matches!(pin.kind, PinKind::Port(_)));
+        let has_several_layers =
+            |shapes: &&[Shape]| shapes.iter().any(|shape| shape.layer != shapes[0].layer);
+        for shapes in ports.map(|port| design.pin_shapes(port)).filter(has_several_layers) {
+            for shape in shapes {
+                if has_stack_site(resources, id, resources.gcells.point(shape.rect.centre(), shape.layer))? {
+                    chosen.try_push((shapes[0], shape.layer))?;
+                    break;
+                }
+            }
+        }
+    }
+    chosen.sort_unstable();
+    resources.port_layers = chosen;
+    Ok(())
+}
+
+/// The shapes at which guides reach a pin. A port is reached on the layer that it names first, as in other tools, unless
+/// that is cut off.
 pub(super) fn landing_shapes<'a>(
     resources: &Resources<'a, '_>,
     pin: &Pin,
 ) -> impl Iterator<Item = Shape> + use<'a> {
-    let (shapes, is_port) = (resources.design.pin_shapes(pin), matches!(pin.kind, PinKind::Port(_)));
-    shapes.iter().copied().filter(move |shape| !is_port || shape.layer == shapes[0].layer)
+    let (shapes, chosen) = (resources.design.pin_shapes(pin), &resources.port_layers);
+    let layer_of = |first: &Shape| {
+        chosen.binary_search_by_key(first, |port| port.0).map_or(first.layer, |at| chosen[at].1)
+    };
+    let only_layer = shapes.first().filter(|_| matches!(pin.kind, PinKind::Port(_))).map(layer_of);
+    shapes.iter().copied().filter(move |shape| only_layer.is_none_or(|layer| shape.layer == layer))
 }
 
 /// Where the middle of a wire or a via may lie on a shape.

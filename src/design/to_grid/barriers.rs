@@ -1,12 +1,13 @@
 //! Places that wires and vias cannot pass at all: layers out of use, the notches of the die, and solid metal or
 //! blockages between layers.
 
-use super::gcells::on_layer;
+use super::gcells::{gcell_of, on_layer};
 use super::resources::Resources;
+use crate::design::NetId;
 use crate::error::Result;
-use crate::grid::Axis;
 use crate::grid::graph::GridGraph;
 use crate::grid::link_map::LayerValues;
+use crate::grid::{Axis, Link, Point};
 
 /// Blocks the edges of the layers that take no wire, and those of the gcells that lie wholly off the die.
 pub(super) fn block_edges(resources: &Resources, graph: &mut GridGraph) -> Result<()> {
@@ -28,6 +29,23 @@ pub(super) fn block_edges(resources: &Resources, graph: &mut GridGraph) -> Resul
         }
     }
     Ok(())
+}
+
+/// Whether no via is blocked between a point and a layer.
+pub(super) fn is_stack_open(graph: &GridGraph, point: Point, to: u8) -> bool {
+    let mut cuts = point.layer.min(to)..point.layer.max(to);
+    cuts.all(|layer| !graph.blocked.get(Link { from: Point { layer, ..point }, axis: Axis::Via }))
+}
+
+/// Whether a net has a site for each via between a point and the layers that take wires.
+pub(super) fn has_stack_site(resources: &Resources, net: NetId, point: Point) -> Result<bool> {
+    let (to, window) = (resources.ranges.wire_layer(point.layer), resources.gcells.rect(gcell_of(point)));
+    for cut in point.layer.min(to)..point.layer.max(to) {
+        if !resources.has_via_site(cut, window, sides_to_check(resources, cut), Some(net))? {
+            return Ok(false);
+        }
+    }
+    Ok(true)
 }
 
 /// Whether the metal below a cut layer, and that above, must have room for a via.

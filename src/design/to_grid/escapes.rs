@@ -5,15 +5,15 @@
 //! the net gets it as a pre-wire, which no other net can use.
 
 use super::access::{Access, landing_area, landing_shapes};
-use super::barriers::sides_to_check;
+use super::barriers::{has_stack_site, is_stack_open};
 use super::gcells::{gcell_of, on_layer};
 use super::prewires::PrewireBuilder;
 use super::resources::Resources;
 use super::walls::{self, Regions};
 use crate::design::{LayerId, NetId, Rect, Shape};
 use crate::error::Result;
+use crate::grid::Point;
 use crate::grid::graph::GridGraph;
-use crate::grid::{Axis, Link, Point};
 
 /// The longest escape, in gcells. It is enough for the deepest slots in pad cells, and bounds the search.
 const MAX_ESCAPE_GCELLS: i32 = 16;
@@ -86,12 +86,8 @@ impl Escapes<'_, '_, '_> {
         best.map_or(Ok(false), |[start, end]| prewire.draw(start, end).map(|()| true))
     }
 
-    fn is_via_open(&self, from: Point) -> bool {
-        !self.graph.blocked.get(Link { from, axis: Axis::Via })
-    }
-
     fn is_stack_open(&self, point: Point, to: u8) -> bool {
-        (point.layer.min(to)..point.layer.max(to)).all(|layer| self.is_via_open(Point { layer, ..point }))
+        is_stack_open(self.graph, point, to)
     }
 
     /// The layers on which a pin at a point begins its wires: the first that takes any, and the next for a pin below.
@@ -237,21 +233,10 @@ impl Escapes<'_, '_, '_> {
             let Some(end) = self.open_gcell(self.resources.gcells.point(from, layer), axis, step)? else {
                 return Ok(None);
             };
-            Ok((self.is_clear(net, area, end, axis, step)? && self.has_stack_site(net, end)?).then_some(end))
+            Ok((self.is_clear(net, area, end, axis, step)? && has_stack_site(self.resources, net, end)?)
+                .then_some(end))
         };
         Ok([end_of(-1, area.low[axis])?, end_of(1, area.high[axis])?])
-    }
-
-    /// Whether there is a site for each via between a point and the layers that take wires.
-    fn has_stack_site(&self, net: NetId, point: Point) -> Result<bool> {
-        let (to, window) =
-            (self.resources.ranges.wire_layer(point.layer), self.resources.gcells.rect(gcell_of(point)));
-        for cut in point.layer.min(to)..point.layer.max(to) {
-            if !self.resources.has_via_site(cut, window, sides_to_check(self.resources, cut), Some(net))? {
-                return Ok(false);
-            }
-        }
-        Ok(true)
     }
 
     /// The first gcell in a direction in which the net can go on by the tracks that all nets share. One that a wall

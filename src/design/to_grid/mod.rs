@@ -78,6 +78,8 @@ impl Design {
         let mut resources = Resources::new(self, gcells, ranges, job)?;
 
         job.stage("finding the pins", 0.4..0.7)?;
+        walls::close_edges_through_walls(&mut resources)?;
+        access::choose_port_layers(&mut resources)?;
         let access = Access::new(&resources)?;
         let walled = walls::close_split_gcells(&mut resources, &access)?;
         capacity::set_capacities(&resources, &access, derate, &mut graph)?;

@@ -1,14 +1,16 @@
 //! Draws, on the grid, metal that a net already has or that is set aside for it.
 //!
 //! A guide runs only along the net's layers, each in its own direction. Metal that does otherwise is drawn on the
-//! nearest layer that could carry it, between two via stacks. That takes nothing from other nets, since the capacity
-//! of an edge is raised by the pre-wires on it: their real shapes are already counted as obstructions.
+//! nearest layer that could carry it, between two via stacks, unless those are blocked. That takes nothing from other nets,
+//! since the capacity of an edge is raised by the pre-wires on it: their real shapes are already counted as obstructions.
 
 use std::ops::RangeInclusive;
 
+use super::barriers::is_stack_open;
 use super::gcells::{gcell_of, on_layer};
 use super::resources::Resources;
 use crate::error::Result;
+use crate::grid::graph::GridGraph;
 use crate::grid::point_sets::PointSets;
 use crate::grid::{Axis, Link, Point, Segment};
 use crate::memory::{self, TryPush};
@@ -16,14 +18,15 @@ use crate::memory::{self, TryPush};
 /// Collects the links and the points of the pre-wire for one connected piece of a net.
 pub(super) struct PrewireBuilder<'a, 'j> {
     resources: &'a Resources<'a, 'j>,
+    graph: &'a GridGraph,
     layers: RangeInclusive<u8>,
     pub links: Vec<Link>,
     points: Vec<Point>,
 }
 
 impl<'a, 'j> PrewireBuilder<'a, 'j> {
-    pub fn new(resources: &'a Resources<'a, 'j>, layers: RangeInclusive<u8>) -> Self {
-        Self { resources, layers, links: Vec::new(), points: Vec::new() }
+    pub fn new(resources: &'a Resources<'a, 'j>, graph: &'a GridGraph, layers: RangeInclusive<u8>) -> Self {
+        Self { resources, graph, layers, links: Vec::new(), points: Vec::new() }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -52,12 +55,18 @@ impl<'a, 'j> PrewireBuilder<'a, 'j> {
                         .iter()
                         .any(|&gcell| self.resources.tracks_through(on_layer(gcell, layer)) == 0)
             };
+            let is_cut_off = |layer: u8| {
+                [gcell_of(at), corner]
+                    .iter()
+                    .any(|&gcell| !is_stack_open(self.graph, on_layer(gcell, at.layer), layer))
+            };
             let carriers = (0..)
                 .zip(&self.resources.design.technology.layers)
                 .filter(|(_, rules)| rules.axis == axis)
                 .map(|(layer, _)| layer);
             let Some(layer) = carriers.min_by_key(|layer| {
-                (!self.layers.contains(layer), is_solid(*layer), at.layer.abs_diff(*layer), *layer < at.layer)
+                let obstacles = [is_cut_off(*layer), !self.layers.contains(layer), is_solid(*layer)];
+                (obstacles, at.layer.abs_diff(*layer), *layer < at.layer)
             }) else {
                 return self.points.try_push(to);
             };

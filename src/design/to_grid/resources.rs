@@ -5,7 +5,7 @@ use std::cell::OnceCell;
 
 use super::free_tracks::{FreeSpace, FreeTracks};
 use super::gcells::{Gcells, gcell_of};
-use crate::design::{Design, FixedShape, LayerId, LayerRanges, NetId, Rect, ShapeIndex, Spacing};
+use crate::design::{Design, FixedShape, LayerId, LayerRanges, NetId, Rect, Shape, ShapeIndex, Spacing};
 use crate::error::Result;
 use crate::grid::Point;
 use crate::job::Job;
@@ -20,6 +20,8 @@ pub(super) struct Resources<'a, 'j> {
     pub job: &'a Job<'j>,
     pub gcells: Gcells,
     pub ranges: LayerRanges,
+    /// The first shape of each port that must be reached on another layer, with that layer. Sorted.
+    pub port_layers: Vec<(Shape, u8)>,
     free_space: FreeSpace,
     /// Built when it is first needed. A design in which every gcell has free tracks never needs it.
     index: OnceCell<ShapeIndex>,
@@ -28,7 +30,7 @@ pub(super) struct Resources<'a, 'j> {
 impl<'a, 'j> Resources<'a, 'j> {
     pub fn new(design: &'a Design, gcells: Gcells, ranges: LayerRanges, job: &'a Job<'j>) -> Result<Self> {
         let free_space = FreeSpace::new(design, &gcells, &ranges, job)?;
-        Ok(Self { design, job, gcells, ranges, free_space, index: OnceCell::new() })
+        Ok(Self { design, job, gcells, ranges, port_layers: Vec::new(), free_space, index: OnceCell::new() })
     }
 
     /// `None` for a layer that takes no wire.
@@ -39,6 +41,15 @@ impl<'a, 'j> Resources<'a, 'j> {
     /// The tracks that are free right across a gcell.
     pub fn tracks_through(&self, point: Point) -> u32 {
         self.tracks(point.layer).map_or(0, |tracks| tracks.through[self.gcells.tile(gcell_of(point))])
+    }
+
+    /// Takes away the tracks, on all layers, of the edge that leaves a gcell along an axis.
+    pub fn close_edge(&mut self, gcell: [u16; 2], axis: usize) {
+        for (tracks, rules) in self.free_space.layers.iter_mut().zip(&self.design.technology.layers) {
+            if let Some(tracks) = tracks.as_mut().filter(|_| rules.along() == axis) {
+                tracks.on_edge[self.gcells.tile(gcell)] = 0;
+            }
+        }
     }
 
     /// Takes all the tracks of a gcell away, with those of the edges to it.
@@ -66,8 +77,8 @@ impl<'a, 'j> Resources<'a, 'j> {
         })
     }
 
-    /// Visits the shapes that touch a window. On a layer that takes no wire, a cell's shapes count only if they are half
-    /// a gcell long or more, since a cell is drawn so that its pins can be reached.
+    /// Visits the shapes that touch a window. On the cells' pin layer, if that takes no wire, shapes count only if they are
+    /// half a gcell long or more, since a cell is drawn so that its pins can be reached.
     pub fn for_each_near(&self, layer: LayerId, window: Rect, visit: impl FnMut(&FixedShape)) -> Result<()> {
         self.index()?.for_each_near(layer, window, visit);
         Ok(())
@@ -78,8 +89,10 @@ impl<'a, 'j> Resources<'a, 'j> {
             return Ok(index);
         }
         let long = self.design.technology.customary_gcell(|layer| self.ranges.in_use(layer)) / 2;
+        let above_pins =
+            *self.design.without_pin_layer(0..=self.design.technology.layers.len() as u8 - 1).start();
         let is_wanted = |shape: &FixedShape| {
-            shape.layer.routing().is_none_or(|layer| self.ranges.in_use(layer))
+            shape.layer.routing().is_none_or(|layer| layer >= above_pins || self.ranges.in_use(layer))
                 || shape.rect.sides().iter().any(|&side| side >= long)
         };
         let index = ShapeIndex::new(self.design, is_wanted, self.job)?;

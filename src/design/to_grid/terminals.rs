@@ -26,7 +26,7 @@ pub(super) fn grid_net(escapes: &Escapes, id: NetId, track_steps: &[i64]) -> Res
         let (pins, wiring) = piece.split_at(piece.partition_point(|member| member.1 < placed.pins.len()));
 
         // Step 1: the piece's metal, by the centre lines of its wires, its patches and its special wiring.
-        let mut prewire = PrewireBuilder::new(resources, layers.clone());
+        let mut prewire = PrewireBuilder::new(resources, escapes.graph, layers.clone());
         for line in wiring.iter().filter_map(|member| lines.get(member.1 - placed.pins.len())) {
             let [from, to] = [0, 1].map(|end| resources.gcells.point(line.ends[end], line.layers[end]));
             prewire.draw(from, to)?;
@@ -112,7 +112,7 @@ fn parted_pins(escapes: &Escapes, net: NetId) -> Result<Vec<PartedPin>> {
     for pin in (0..resources.design.pins_of(net).len()).take_while(|_| !walled.is_empty()) {
         let point = access.points(net, pin)[0];
         let Some(index) = walls::find(walled, gcell_of(point)) else { continue };
-        let mut escape = PrewireBuilder::new(resources, resources.ranges.signal.clone());
+        let mut escape = PrewireBuilder::new(resources, escapes.graph, resources.ranges.signal.clone());
         escapes.draw(net, pin, &mut escape)?;
         let leaves = escape.points().iter().any(|&end| gcell_of(end) != gcell_of(point));
         let regions = walled[index].of_pin(resources, net, pin);

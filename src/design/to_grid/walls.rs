@@ -1,4 +1,5 @@
-//! Finds the gcells that a wall on every layer splits, and closes those in which that would mislead a pin's net.
+//! Finds the gcells that a wall on every layer splits, and closes them, or some of their edges, where that would
+//! mislead a net.
 //!
 //! A gcell is one node of the grid, so a net could leave it by tracks that lie across the wall from its pin. Once the
 //! gcell is closed, its pins get [escapes](super::escapes) instead, which are checked against the real shapes.
@@ -90,12 +91,45 @@ impl Regions {
         self.those(|part| sides_reached(part).contains(&[true; 2]))
     }
 
+    /// The largest of the regions that reach from one side to the opposite one, or else the largest of all.
+    fn main(&self) -> &Cells {
+        let rank = |part: &&Cells| {
+            (sides_reached(part).contains(&[true; 2]), part.iter().map(|row| row.count_ones()).sum::<u32>())
+        };
+        self.parts.iter().max_by_key(rank).unwrap_or(&[0; SIDE])
+    }
+
     fn those(&self, is_wanted: impl Fn(&Cells) -> bool) -> RegionSet {
         self.parts
             .iter()
             .enumerate()
             .fold(0, |set, (index, part)| set | RegionSet::from(is_wanted(part)) << index)
     }
+}
+
+/// Lets each split gcell stand for its [main region](Regions::main) alone, and closes the edges by which that does not
+/// meet the neighbour's. Otherwise a route could enter on one side of a wall that jogs or slants, and leave on the other.
+pub(super) fn close_edges_through_walls(resources: &mut Resources) -> Result<()> {
+    let (layers, mut split) = (resources.design.technology.layers.len() as u8, Vec::new());
+    for (step, gcell) in resources.gcells.all().enumerate() {
+        resources.job.poll_at(step)?;
+        if (0..layers).any(|layer| resources.tracks_through(on_layer(gcell, layer)) > 0)
+            && let Some(regions) = Regions::of(resources, gcell)?
+        {
+            split.try_push((gcell, borders(regions.main())))?;
+        }
+    }
+    split.sort_unstable_by_key(|&(gcell, _)| gcell);
+    for &(gcell, own) in &split {
+        for (axis, side) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
+            let Some(next) = resources.gcells.beside(gcell, axis, [-1, 1][side]) else { continue };
+            let found = split.binary_search_by_key(&next, |&(gcell, _)| gcell);
+            if own[axis][side] & found.map_or(u64::MAX, |at| split[at].1[axis][1 - side]) == 0 {
+                resources.close_edge(gcell.min(next), axis);
+            }
+        }
+    }
+    Ok(())
 }
 
 /// Closes each split gcell that has tracks which one of its pins cannot reach, or pins of one net in different regions.
@@ -204,8 +238,12 @@ fn take_region(cells: &mut Cells) -> Option<Cells> {
     }
 }
 
-/// Whether the cells reach the low and the high side of the gcell, in x and in y.
+/// The cells along the low and the high side of the gcell, in x and in y.
+fn borders(cells: &Cells) -> [[u64; 2]; 2] {
+    let column = |x: usize| cells.iter().rev().fold(0, |column, row| column << 1 | row >> x & 1);
+    [[column(0), column(SIDE - 1)], [cells[0], cells[SIDE - 1]]]
+}
+
 fn sides_reached(cells: &Cells) -> [[bool; 2]; 2] {
-    let columns = cells.iter().fold(0, |all, row| all | row);
-    [[columns & 1 != 0, columns >> (SIDE - 1) != 0], [cells[0] != 0, cells[SIDE - 1] != 0]]
+    borders(cells).map(|sides| sides.map(|cells| cells != 0))
 }
