@@ -14,6 +14,7 @@ mod disjoint_sets;
 mod error;
 mod ffi;
 mod formats;
+mod geometry;
 pub mod global;
 pub mod grid;
 mod job;

@@ -1,9 +1,9 @@
 //! The calls by which a host builds a board from its own database.
 
 use super::board::{Area, AreaKind, Board, Layer, LayerSet, Limits, Net, NetClass, Pad, Segment, Track, Via};
-use super::board::{MAX_COORDINATE, MAX_LAYERS, NO_NET};
-use super::geometry::{Capsule, MM, Point, Shape};
+use super::board::{MAX_COORDINATE, MAX_LAYERS, NO_NET, PadConnection, Pour, Relief};
 use crate::error::{Error, Result, ensure};
+use crate::geometry::{Capsule, MM, Point, Shape};
 use crate::memory::{self, TryPush};
 
 /// The stack-up that is assumed until one is given: 1.6 mm of FR-4 in all, with 35 µm of copper on each layer.
@@ -174,6 +174,7 @@ impl Board {
                 hole: None,
                 clearance: 0.0,
                 die_length: 0.0,
+                relief: Relief { degrees, ..Relief::default() },
             }
             .anchored(),
         )
@@ -252,6 +253,7 @@ impl Board {
             hole: Some(hole),
             clearance: 0.0,
             die_length: 0.0,
+            relief: Relief::default(),
         })
     }
 
@@ -265,6 +267,31 @@ impl Board {
     ) -> Result<()> {
         let kind = AreaKind::KeepOut { tracks, vias };
         self.areas.try_push(Area { shape: polygon(corners)?, layers: self.layer_or_all(layer)?, kind })
+    }
+
+    /// Adds a copper pour within a polygon. It keeps `clearance` from other nets, and leaves no copper narrower than
+    /// `min_width`. Of two pours that overlap, that of higher `priority` is filled. It joins the tracks and vias of its
+    /// net, and its pads too if `joins_pads`, without thermal reliefs.
+    pub fn add_pour(
+        &mut self,
+        net: &str,
+        layer: &str,
+        corners: &[[f64; 2]],
+        [clearance, min_width]: [f64; 2],
+        priority: i32,
+        joins_pads: bool,
+    ) -> Result<()> {
+        self.pours.try_push(Pour {
+            outline: polygon(corners)?,
+            layer: self.layer_named(layer)?,
+            net: self.net_named(net)?,
+            clearance: size(clearance, "a pour's clearance")?,
+            min_width: size(min_width, "a pour's least width")?,
+            priority: priority.into(),
+            connection: if joins_pads { PadConnection::Solid } else { PadConnection::None },
+            thermal_gap: 0.0,
+            spoke_width: 0.0,
+        })
     }
 
     /// Adds the polygon of the board's edge, or of a cut-out.

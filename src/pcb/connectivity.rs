@@ -10,8 +10,8 @@ use std::collections::BinaryHeap;
 use rustc_hash::FxHashMap;
 
 use super::board::{Board, LayerSet, Pad, Segment};
-use super::geometry::{Bounds, Capsule, Point};
 use crate::error::Result;
+use crate::geometry::{Bounds, Capsule, Point};
 use crate::job::Job;
 
 /// What a contact weighs in the search for each nanometre that it bridges. It is more than a track weighs, so
@@ -121,28 +121,30 @@ impl Graph {
             job.poll()?;
             let segment = track.segment;
             let disc = |at: Point| Capsule::disc(at, segment.width / 2.0);
-            let mut cuts = vec![segment.a, segment.b];
+            let mut cuts = vec![0.0, 1.0];
             let mut cut_near = |centre: Point, touches: &dyn Fn(&Capsule) -> bool| {
-                let foot = centre.projected(segment.a, segment.b).rounded();
-                if touches(&disc(foot)) && !touches(&disc(segment.a)) && !touches(&disc(segment.b)) {
-                    cuts.push(foot);
+                let share = segment.share_nearest_to(centre);
+                if touches(&disc(segment.point_at(share)))
+                    && !touches(&disc(segment.a))
+                    && !touches(&disc(segment.b))
+                {
+                    cuts.push(share);
                 }
             };
-            if segment.middle.is_none() {
-                for (probe, _) in probes.iter().filter(|probe| probe.1.contains(track.layer)) {
+            let reach = Bounds::of([segment.a]).grown(segment.length() + segment.width);
+            for (probe, layers) in &probes {
+                if layers.contains(track.layer) && probe.bounds().meets(&reach) {
                     cut_near(probe.a, &|disc| probe.gap(disc) < 0.0);
                 }
-                for pad in self
-                    .pads
-                    .iter()
-                    .map(|&pad| &board.pads[pad])
-                    .filter(|pad| pad.layers.contains(track.layer))
-                {
+            }
+            for pad in self.pads.iter().map(|&pad| &board.pads[pad]) {
+                if pad.layers.contains(track.layer) {
                     cut_near(pad.centre, &|disc| pad.touches(disc));
                 }
             }
-            cuts.sort_by(|p, q| p.distance(segment.a).total_cmp(&q.distance(segment.a)));
-            parts.extend(cuts.windows(2).map(|ends| (index, Segment { a: ends[0], b: ends[1], ..segment })));
+            cuts.sort_by(f64::total_cmp);
+            cuts.dedup();
+            parts.extend(cuts.windows(2).map(|ends| (index, segment.part(ends[0], ends[1]))));
         }
         Ok(parts)
     }

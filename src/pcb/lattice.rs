@@ -2,7 +2,7 @@
 //!
 //! Several layers may share one lattice. Their nodes are then numbered layer by layer, and row by row.
 
-use super::geometry::{Bounds, Capsule, Point, Shape};
+use crate::geometry::{Bounds, Capsule, Point, Shape};
 
 /// Nanometres by which a clearance may fall short, for the rounding of coordinates.
 pub(super) const ROUNDING: f64 = 2.0;

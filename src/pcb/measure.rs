@@ -60,34 +60,34 @@ impl Index<Metric> for Extent {
 }
 
 /// The way that a signal takes through one of its nets.
-pub(super) struct Trace {
+pub(super) struct SignalPath {
     pub net: usize,
     pub graph: Graph,
     /// The board's numbers for the pads at its ends.
     pub pads: [usize; 2],
     /// Each edge, with the node that it leaves.
-    pub path: Vec<(usize, usize)>,
+    pub steps: Vec<(usize, usize)>,
     /// See [`Graph::live_edges`].
     pub live: Vec<bool>,
 }
 
-impl Trace {
+impl SignalPath {
     /// There is none if the net is open, or has fewer than two pads.
     pub fn new(board: &Board, leg: Leg, job: &Job) -> Result<Option<Self>> {
         let graph = Graph::new(board, leg.net, job)?;
         let Some(ends) = graph.ends(leg.pads).filter(|_| graph.is_connected()) else { return Ok(None) };
-        let path = graph.path(&graph.tree(ends[0]), ends[1]);
-        let live = graph.live_edges(board, &path);
-        Ok(Some(Self { net: leg.net, pads: ends.map(|end| graph.pads[end]), graph, path, live }))
+        let steps = graph.path(&graph.tree(ends[0]), ends[1]);
+        let live = graph.live_edges(board, &steps);
+        Ok(Some(Self { net: leg.net, pads: ends.map(|end| graph.pads[end]), graph, steps, live }))
     }
 
-    /// The traces of all of a signal's legs, if it has them all.
+    /// The paths of all of a signal's legs, if it has them all.
     pub fn of_signal(board: &Board, task: &Task, signal: usize, job: &Job) -> Result<Option<Vec<Self>>> {
         task.signals[signal].legs.iter().map(|&leg| Self::new(board, leg, job)).collect()
     }
 
     pub fn extent(&self, board: &Board, task: &Task) -> Extent {
-        let on_board = self.path.iter().map(|&(edge, _)| match self.graph.edges[edge].link {
+        let on_board = self.steps.iter().map(|&(edge, _)| match self.graph.edges[edge].link {
             Link::Track { index, segment } => Extent::of_track(board, board.tracks[index].layer, &segment),
             Link::Via { layer, .. } if !task.rules.ignores_vias => {
                 Extent::of(board.height_below(layer), board.via_slowness(layer))

@@ -3,7 +3,7 @@
 use rstar::{AABB, RTree, RTreeObject};
 
 use super::board::{Area, AreaKind, Board, LayerSet, NO_NET, Track};
-use super::geometry::{Bounds, Capsule};
+use crate::geometry::{Bounds, Capsule};
 
 /// The item of the board that an obstacle is a part of.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -66,12 +66,8 @@ impl RTreeObject for Obstacle {
     type Envelope = AABB<[f64; 2]>;
 
     fn envelope(&self) -> Self::Envelope {
-        envelope(self.capsule.bounds().grown(self.clearance))
+        self.capsule.bounds().grown(self.clearance).envelope()
     }
-}
-
-fn envelope(Bounds { min, max }: Bounds) -> AABB<[f64; 2]> {
-    AABB::from_corners([min.x, min.y], [max.x, max.y])
 }
 
 /// An index for each layer.
@@ -87,7 +83,7 @@ impl Obstacles {
 
     /// The obstacles to tracks that lie in `bounds`, or within their own clearance of it.
     pub fn near(&self, layer: usize, bounds: Bounds) -> impl Iterator<Item = &Obstacle> {
-        self.0[layer].locate_in_envelope_intersecting(envelope(bounds))
+        self.0[layer].locate_in_envelope_intersecting(bounds.envelope())
     }
 }
 

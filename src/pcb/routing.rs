@@ -1,11 +1,11 @@
 //! The result: the changed board, and a verdict on each net and each rule.
 
 use super::board::Board;
-use super::geometry::MM;
-use super::measure::{Extent, Trace};
+use super::measure::{Extent, SignalPath};
 use super::rules::Metric;
-use super::task::{Level, Task};
+use super::task::{MatchTo, Task};
 use crate::error::Result;
+use crate::geometry::MM;
 use crate::job::Job;
 use crate::statistics::Statistics;
 
@@ -194,10 +194,10 @@ impl Routing {
 }
 
 fn measure_net(given: &Board, board: &Board, task: &Task, signal: usize, job: &Job) -> Result<NetReport> {
-    let extent = |board: &Board, traces: &[Trace]| {
-        traces.iter().map(|trace| trace.extent(board, task)).sum::<Extent>()
+    let extent = |board: &Board, paths: &[SignalPath]| {
+        paths.iter().map(|path| path.extent(board, task)).sum::<Extent>()
     };
-    let (traces, own) = (Trace::of_signal(board, task, signal, job)?, &task.signals[signal]);
+    let (paths, own) = (SignalPath::of_signal(board, task, signal, job)?, &task.signals[signal]);
     let is_own = |net: usize| own.legs.iter().any(|leg| leg.net == net);
     let origins = |board: &Board| {
         let tracks = board.tracks.iter().filter(|track| is_own(track.net)).map(|track| (false, track.origin));
@@ -208,19 +208,20 @@ fn measure_net(given: &Board, board: &Board, task: &Task, signal: usize, job: &J
         all
     };
     let has_pads = board.pads.iter().filter(|pad| pad.net == own.net()).count() > 1;
-    let (status, reason) = match (&traces, has_pads) {
+    let (status, reason) = match (&paths, has_pads) {
         (Some(_), _) => (Status::Ok, ""),
         (None, true) => (Status::Open, "its pads are not connected"),
         (None, false) => (Status::Open, "it has fewer than two pads"),
     };
     Ok(NetReport {
         name: board.nets[own.net()].name.clone(),
-        pads: traces.as_ref().map(|traces| {
-            [traces[0].pads[0], traces[traces.len() - 1].pads[1]].map(|pad| board.pads[pad].name())
+        pads: paths.as_ref().map(|paths| {
+            [paths[0].pads[0], paths[paths.len() - 1].pads[1]].map(|pad| board.pads[pad].name())
         }),
         status,
-        extent: traces.map_or(Extent::default(), |traces| extent(board, &traces)),
-        given_length: Trace::of_signal(given, task, signal, job)?.map(|traces| extent(given, &traces).length),
+        extent: paths.map_or(Extent::default(), |paths| extent(board, &paths)),
+        given_length: SignalPath::of_signal(given, task, signal, job)?
+            .map(|paths| extent(given, &paths).length),
         vias: board.vias.iter().filter(|via| is_own(via.net)).count(),
         is_changed: origins(given) != origins(board),
         miss: 0.0,
@@ -236,21 +237,23 @@ fn judge(task: &Task, nets: &mut [NetReport]) -> Vec<GroupReport> {
             rule.signals.iter().copied().filter(|&signal| nets[signal].status != Status::Open).collect();
         let values = || connected.iter().map(|&signal| nets[signal].extent[rule.metric]);
         let (shortest, longest) = (values().reduce(f64::min).unwrap_or(0.0), values().fold(0.0, f64::max));
-        let level = match rule.level {
-            Level::Longest => Some(longest),
-            Level::Target(target) => Some(target),
-            Level::Signal(strobe) => connected.contains(&strobe).then_some(nets[strobe].extent[rule.metric]),
+        let reference = match rule.reference {
+            MatchTo::Longest => Some(longest),
+            MatchTo::Target(target) => Some(target),
+            MatchTo::Signal(strobe) => {
+                connected.contains(&strobe).then_some(nets[strobe].extent[rule.metric])
+            }
         };
         let (scale, mut is_met) = (rule.metric.scale(), connected.len() == rule.signals.len());
-        for (&signal, level) in connected.iter().filter_map(|signal| Some((signal, level?))) {
+        for (&signal, reference) in connected.iter().filter_map(|signal| Some((signal, reference?))) {
             let net = &mut nets[signal];
             let value = net.extent[rule.metric];
-            let excess = (value - level).abs() - rule.tolerance;
+            let excess = (value - reference).abs() - rule.tolerance;
             let miss = if value > 0.0 { excess * net.extent.length / value } else { excess };
             is_met &= excess <= rule.metric.rounding();
             if excess > rule.metric.rounding() && miss > net.miss {
                 let (status, word) =
-                    if value < level { (Status::TooShort, "short") } else { (Status::TooLong, "long") };
+                    if value < reference { (Status::TooShort, "short") } else { (Status::TooLong, "long") };
                 let (kind, unit) = (if rule.is_pair { "pair" } else { "group" }, rule.metric.unit());
                 let reason = format!("{:.3} {unit} too {word} for {kind} {}", excess / scale, rule.name);
                 (net.status, net.miss, net.reason) = (status, miss, reason);

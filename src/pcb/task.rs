@@ -1,9 +1,9 @@
 //! The rules as they apply to one board, with every name looked up.
 
 use super::board::{Board, NO_NET};
-use super::geometry::MM;
 use super::rules::{Metric, Reference, Rules, Span, fits_wildcard};
 use crate::error::{Error, Result, ensure};
+use crate::geometry::MM;
 use crate::job::Job;
 
 /// What is measured and tuned as one: a net, or two that a series resistor joins.
@@ -36,14 +36,13 @@ pub(crate) struct Constraint {
     pub signals: Vec<usize>,
     pub metric: Metric,
     pub tolerance: f64,
-    pub level: Level,
+    pub reference: MatchTo,
     pub is_pair: bool,
 }
 
-/// The length or delay that a rule's signals are matched to, which is called its *level*. It is a [`Reference`] with
-/// the name looked up.
+/// The length or delay that a rule's signals are matched to. It is a [`Reference`] with the name looked up.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Level {
+pub(crate) enum MatchTo {
     Longest,
     Signal(usize),
     Target(f64),
@@ -92,20 +91,20 @@ impl Task {
                 let nets = task.select(board, entry).map_err(about)?;
                 signals.extend(nets.into_iter().map(|net| task.signal_of(net)));
             }
-            let level = match &group.reference {
-                Reference::Longest => Level::Longest,
-                Reference::Target(target) => Level::Target(target * group.metric.scale()),
+            let reference = match &group.reference {
+                Reference::Longest => MatchTo::Longest,
+                Reference::Target(target) => MatchTo::Target(target * group.metric.scale()),
                 Reference::Net(name) => {
                     let strobe = task.only_signal(board, name).map_err(about)?;
                     signals.push(strobe);
-                    Level::Signal(strobe)
+                    MatchTo::Signal(strobe)
                 }
             };
             signals.sort_unstable();
             signals.dedup();
             let (name, metric, tolerance) =
                 (group.name.clone(), group.metric, group.tolerance * group.metric.scale());
-            task.constraints.push(Constraint { name, signals, metric, tolerance, level, is_pair: false });
+            task.constraints.push(Constraint { name, signals, metric, tolerance, reference, is_pair: false });
         }
         for pair in &rules.pairs {
             let (one, other) =
@@ -123,7 +122,7 @@ impl Task {
                 signals,
                 metric,
                 tolerance,
-                level: Level::Longest,
+                reference: MatchTo::Longest,
                 is_pair: true,
             });
         }
@@ -241,7 +240,11 @@ impl Task {
             return Ok(nets);
         }
         if let Some(class) = entry.strip_prefix("class:") {
-            nets = matching(&|net, _| board.class_of(net).name == class);
+            // A net of several classes has a class with all their names.
+            nets = matching(&|net, _| {
+                let name = &board.class_of(net).name;
+                name == class || name.split(',').any(|part| part == class)
+            });
         } else if let Some(group) = entry.strip_prefix("group:") {
             let found = self.constraints.iter().find(|constraint| constraint.name == group);
             let found =

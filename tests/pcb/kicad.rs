@@ -106,6 +106,31 @@ fn the_project_gives_the_net_classes_and_what_is_not_honoured_is_named() {
 }
 
 #[test]
+fn a_net_that_several_patterns_fit_has_the_class_that_kicad_gives_it() {
+    let width = |classes: &str, assignments: &str| {
+        let project = format!(
+            r#"{{"net_settings": {{"classes": [{classes}], "netclass_assignments": {{{assignments}}},
+            "netclass_patterns": [{{"netclass": "X", "pattern": "A*"}}, {{"netclass": "Y", "pattern": "*"}}]}}}}"#
+        );
+        let board = Board::read(&source(&board_text(20241229, "")), Some(&source(&project))).unwrap();
+        tracks(&route(&board, &group(&["A*"], 1.0, Reference::Longest)), "A (\"1\")")[0].width()
+    };
+    // Up to KiCad 8, a name comes before the patterns, and the first pattern before the others.
+    let plain = r#"{"name": "X", "track_width": 0.3}, {"name": "Y", "track_width": 0.4}"#;
+    assert_eq!([width(plain, ""), width(plain, r#""A (\"1\")": "Y""#)], [0.3, 0.4]);
+    // In KiCad 9, each size comes from the class of the highest priority that sets it.
+    let ranked = |sizes: &str| {
+        format!(
+            r#"{{"name": "X", "priority": 1, "track_width": 0.3}}, {{"name": "Y", "priority": 0, {sizes}}}"#
+        )
+    };
+    assert_eq!(
+        [r#""track_width": 0.4"#, r#""clearance": 0.3"#].map(|sizes| width(&ranked(sizes), "")),
+        [0.4, 0.3]
+    );
+}
+
+#[test]
 fn a_newer_or_damaged_file_is_refused_with_its_line() {
     let with = |items: &str| board_text(20241229, items);
     for (text, expected) in [

@@ -5,6 +5,7 @@ mod command;
 pub mod common;
 mod kicad;
 mod measuring;
+mod pours;
 mod routing;
 mod tuning;
 mod verifier;

@@ -93,3 +93,16 @@ fn nets_are_named_by_pattern_class_group_or_label() {
     assert_eq!(names("class:Fast").unwrap(), "/ram/D1 DQS+");
     assert!(names("A*").unwrap_err().contains("no net of the board matches \"A*\""));
 }
+
+#[test]
+fn a_track_that_ends_on_the_side_of_an_arc_is_joined_to_it() {
+    use std::f64::consts::PI;
+    let mut board = empty_board();
+    add_open_net(&mut board, "A", [-2.0, 0.0], [2.0, 0.0]);
+    board.add_pad("U3.1", "A", Some("F.Cu"), [0.0, 7.0], 0.0, ROUND).unwrap();
+    board.add_track("A", "F.Cu", &[[-2.0, 0.0], [1.2, 1.6], [2.0, 0.0]], 0.1, false).unwrap();
+    add_tracks(&mut board, "A", &[[0.0, 2.0], [0.0, 7.0]], false);
+    let rules = group(&["A"], 0.01, Reference::Target(11.0));
+    assert_near(pcb::measure(&board, &rules, &Options::new()).unwrap().nets()[0].length(), 5.0 + PI, 0.0);
+    assert!(route(&board, &rules).meets_constraints());
+}

@@ -129,61 +129,33 @@ fn a_fan_out_is_used_and_a_third_pad_is_joined() {
 }
 
 #[test]
-fn a_track_does_not_cut_a_pad_off_from_its_pour() {
-    // The pad of GND lies in a bay of the board, and the straight way of A would close the bay.
-    let text = r#"(kicad_pcb (version 20171130) (layers (0 F.Cu signal) (31 B.Cu signal)) (net 1 A) (net 2 GND)
-      (net_class Default "" (clearance 0.2) (trace_width 0.2) (via_dia 0.6) (via_drill 0.3))
-      (module a (at 0 0) (fp_text reference U1)
-        (pad 1 smd rect (at 0 0) (size 1 1) (layers F.Cu) (net 1 A)) (pad 2 smd rect (at 6 0) (size 1 1) (layers F.Cu) (net 1 A))
-        (pad 3 smd rect (at 3 -1.5) (size 1 1) (layers F.Cu) (net 2 GND)) (pad 4 smd rect (at 3 9) (size 1 1) (layers F.Cu) (net 2 GND)))
-      (zone (net 2) (layer F.Cu) (connect_pads (clearance 0.2)) (min_thickness 0.2)
-        (polygon (pts (xy 1 -2) (xy 5 -2) (xy 5 10) (xy 1 10)))))"#;
-    let routing =
-        route(&Board::read(&common::source(text), None).unwrap(), &group(&["A"], 1.0, Reference::Longest));
-    assert!(routing.meets_constraints() && routing.board().warnings().is_empty());
-    let goes_round = tracks(&routing, "A").iter().any(|track| track.ends()[0][1] < -2.0);
-    assert!(goes_round || routing.nets()[0].vias() == 2);
-}
-
-/// A via of A has to go down in the middle of a strip of VDD, which is `width` wide and has a pad at each end.
-fn strip(width: f64) -> Board {
-    let (top, bottom) = (-width / 2.0, width / 2.0);
-    let text = format!(
-        r#"(kicad_pcb (version 20171130) (layers (0 F.Cu signal) (1 In1.Cu signal) (2 In2.Cu signal) (31 B.Cu signal))
-      (net 1 A) (net 2 VDD) (net_class Default "" (clearance 0.1) (trace_width 0.2) (via_dia 0.4) (via_drill 0.3))
-      (module a (at 0 0) (fp_text reference U1)
-        (pad 1 smd rect (at -1 0) (size 0.3 0.3) (layers F.Cu) (net 1 A)) (pad 2 smd rect (at 1 0) (size 0.3 0.3) (layers B.Cu) (net 1 A))
-        (pad 3 thru_hole circle (at -9 0) (size 1 1) (drill 0.5) (layers *.Cu) (net 2 VDD))
-        (pad 4 thru_hole circle (at 9 0) (size 1 1) (drill 0.5) (layers *.Cu) (net 2 VDD)))
-      (zone (net 2) (layer In1.Cu) (connect_pads (clearance 0.1)) (min_thickness 0.1)
-        (polygon (pts (xy -10 {top}) (xy 10 {top}) (xy 10 {bottom}) (xy -10 {bottom})))))"#
-    );
-    Board::read(&common::source(&text), None).unwrap()
-}
-
-#[test]
-fn a_via_does_not_part_a_narrow_plane_that_a_later_kicad_fills() {
-    let aside = |width: f64| {
-        let routing = route(&strip(width), &group(&["A"], 1.0, Reference::Longest));
-        assert!(routing.meets_constraints());
-        routing.board().vias("A").unwrap().next().unwrap().centre()[1].abs()
-    };
-    assert_eq!(aside(2.0), 0.0);
-    // KiCad 5 would clear 0.6 mm of the strip, and later versions clear 0.8 mm.
-    assert!(aside(0.8) > 0.05);
-}
-
-#[test]
-fn a_poured_inner_layer_takes_no_tracks_unless_it_is_named() {
-    let mut board = strip(12.0);
-    for layer in ["F.Cu", "In2.Cu", "B.Cu"] {
-        board.add_keepout(Some(layer), &rectangle(-0.1, -20.0, 0.1, 20.0), true, true).unwrap();
+fn a_gap_of_exactly_one_track_is_passed_between_the_grid_lines() {
+    for shift in [0.513, 0.777, 1.031] {
+        let mut board = empty_board();
+        board.add_outline(&rectangle(-1.0, -3.0, 9.0, 3.0)).unwrap();
+        add_open_net(&mut board, "A", [0.0, 0.0], [8.0, 0.0]);
+        for (x, middle) in [(2.5, shift), (5.5, -shift)] {
+            for side in [1.0, -1.0] {
+                let wall = PadShape::Rectangle { size: [0.5, 6.0], radius: 0.0 };
+                board.add_pad("J1.1", "", None, [x, middle + side * 3.15], 0.0, wall).unwrap();
+            }
+        }
+        assert!(route(&board, &group(&["A"], 1.0, Reference::Longest)).meets_constraints(), "{shift}");
     }
-    let mut rules = group(&["A"], 1.0, Reference::Longest);
-    rules.set_via(0.4, 0.3).unwrap();
-    assert_eq!(route(&board, &rules).nets()[0].status(), Status::Open);
-    rules.set_layers(&["F.Cu", "In1.Cu", "B.Cu"]).unwrap();
-    assert_eq!(route(&board, &rules).nets()[0].status(), Status::Ok);
+}
+
+#[test]
+fn no_track_runs_inside_a_keep_out_that_allows_vias() {
+    // The back has a wall, and the only way past it on the front lies inside the keep-out.
+    let mut board = empty_board();
+    board.add_net("A", "Default").unwrap();
+    for (pad, x) in [("U1.1", 0.0), ("U2.1", 8.0)] {
+        board.add_pad(pad, "A", Some("B.Cu"), [x, 0.0], 0.0, ROUND).unwrap();
+    }
+    board.add_keepout(Some("B.Cu"), &rectangle(3.9, -20.0, 4.1, 20.0), true, true).unwrap();
+    board.add_keepout(Some("F.Cu"), &rectangle(2.0, -1.0, 6.0, 1.0), true, false).unwrap();
+    let routing = route(&board, &group(&["A"], 1.0, Reference::Longest));
+    assert!(routing.meets_constraints() && length(&routing, "A") > 8.5);
 }
 
 #[test]

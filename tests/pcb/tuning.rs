@@ -144,3 +144,21 @@ fn meanders_keep_the_options_gap_and_height() {
     let arms: Vec<_> = ends.iter().filter(|[a, b]| a[0] == b[0]).map(|[a, _]| a[0]).collect();
     assert!(arms.len() > 4 && arms.windows(2).all(|pair| (pair[1] - pair[0]).abs() > 0.599));
 }
+
+#[test]
+fn a_net_that_cannot_be_matched_costs_its_neighbours_nothing() {
+    for hopeless in 0..3 {
+        let (mut board, mut rules) = (empty_board(), Rules::new());
+        board.add_outline(&rectangle(-0.5, -0.6, 8.5, 1.8)).unwrap();
+        for net in 0..3 {
+            let (name, y) = (format!("D{net}"), 0.6 * f64::from(net));
+            add_routed_net(&mut board, &name, &[[0.0, y], [8.0, y]]);
+            let target = Reference::Target(if net == hopeless { 200.0 } else { 13.0 });
+            rules.add_group(&name, &[&name], Metric::Length, 0.1, target).unwrap();
+        }
+        let routing = route(&board, &rules);
+        for net in (0..3).filter(|&net| net != hopeless) {
+            assert_near(length(&routing, &format!("D{net}")), 13.0, 0.1);
+        }
+    }
+}

@@ -9,19 +9,22 @@ use super::syntax::{Node, Tree};
 use super::{OLDEST_VERSION, VERSION_5, VERSION_9, pad};
 use crate::Source;
 use crate::error::Result;
+use crate::geometry::{Capsule, MM, Point, Shape};
 use crate::job::Job;
 use crate::memory::{self, TryPush};
 use crate::pcb::board::{
-    Area, AreaKind, Board, File, LayerSet, NO_NET, Net, NetClass, Pad, Pour, Segment, Track, Via,
+    Area, AreaKind, Board, File, LayerSet, NO_NET, Net, NetClass, Pad, PadConnection, Pour, Relief, Segment,
+    Track, Via,
 };
 use crate::pcb::build::{USUAL_THICKNESS, owned};
-use crate::pcb::geometry::{Capsule, MM, Point, Shape};
 
 /// The bit of an item's `status` by which KiCad 5 locks it.
 const LOCKED_STATUS: u32 = 0x40000;
 /// KiCad's least track width, and its least space around a hole, for a file or a project that does not say.
 const DEFAULT_TRACK_WIDTH: f64 = 0.2 * MM;
 const DEFAULT_HOLE_SPACING: f64 = 0.25 * MM;
+/// KiCad's gap and spoke width for the thermal reliefs of a zone that does not say.
+const DEFAULT_THERMAL_SIZE: f64 = 0.508 * MM;
 
 /// The position of a footprint or a pad, and its rotation in degrees. The board itself is at the origin.
 #[derive(Clone, Copy, Default)]
@@ -293,7 +296,7 @@ impl Reader {
     }
 
     /// Reads a zone as one pour on each of its layers. A keep-out that bars pours becomes a pour of no net and of the
-    /// highest priority. Holes in the outline and the settings of thermal reliefs are not read.
+    /// highest priority. Holes in the outline are not read.
     fn read_pour(&mut self, zone: Node) -> Result<()> {
         let (layers, net) = (self.layers_of(zone), self.net_of(zone)?);
         let (keepout, connection) = (zone.find("keepout"), zone.find("connect_pads").unwrap_or(zone));
@@ -303,15 +306,24 @@ impl Reader {
             return Ok(());
         };
         let priority = zone.find("priority").map_or(Ok(0.0), |priority| priority.number(0))?;
+        let fill = zone.find("fill").unwrap_or(zone);
+        let flags = [
+            ("no", PadConnection::None),
+            ("yes", PadConnection::Solid),
+            ("thru_hole_only", PadConnection::ThermalIfDrilled),
+        ];
+        let flagged = flags.into_iter().find(|(flag, _)| connection.has_flag(flag));
         for layer in (0..self.board.layers.len()).filter(|&layer| layers.contains(layer)) {
             self.board.pours.try_push(Pour {
                 outline: Shape { points: drawing::polygon(polygon)?, radius: 0.0 },
                 layer,
                 net: if keepout.is_some() { NO_NET } else { net },
                 clearance: connection.size("clearance")?.unwrap_or(0.0),
-                thickness: zone.size("min_thickness")?.unwrap_or(0.0),
+                min_width: zone.size("min_thickness")?.unwrap_or(0.0),
                 priority: if keepout.is_some() { f64::INFINITY } else { priority },
-                joins_pads: !connection.has_flag("no"),
+                connection: flagged.map_or(PadConnection::Thermal, |flagged| flagged.1),
+                thermal_gap: fill.size("thermal_gap")?.unwrap_or(DEFAULT_THERMAL_SIZE),
+                spoke_width: fill.size("thermal_bridge_width")?.unwrap_or(DEFAULT_THERMAL_SIZE),
             })?;
         }
         Ok(())
@@ -324,16 +336,24 @@ impl Reader {
         let reference = footprint.all("property").chain(footprint.all("fp_text")).find(is_reference);
         let part = reference.map_or(Ok("".into()), |text| text.word(1))?;
         let clearance = footprint.size("clearance")?.unwrap_or(0.0);
+        let relief = pad::relief(footprint, Relief::default())?;
         for item in footprint.lists() {
             match item.keyword() {
-                "pad" => self.read_pad(item, Frame(at, degrees), &part, clearance),
+                "pad" => self.read_pad(item, Frame(at, degrees), &part, clearance, relief),
                 _ => self.read_graphic(item, Frame(at, degrees)),
             }?;
         }
         Ok(())
     }
 
-    fn read_pad(&mut self, item: Node, footprint: Frame, part: &str, clearance: f64) -> Result<()> {
+    fn read_pad(
+        &mut self,
+        item: Node,
+        footprint: Frame,
+        part: &str,
+        clearance: f64,
+        relief: Relief,
+    ) -> Result<()> {
         // A pad's position is relative to its footprint, but its rotation is not.
         let (at, degrees) = item.placement()?;
         let (frame, layers, hole) =
@@ -358,6 +378,7 @@ impl Reader {
                 hole: hole.map(|hole| Capsule { a: frame.place(hole.a), b: frame.place(hole.b), ..hole }),
                 clearance: item.size("clearance")?.filter(|&own| own > 0.0).unwrap_or(clearance),
                 die_length: item.size("die_length")?.unwrap_or(0.0),
+                relief: Relief { degrees: degrees + pad::spoke_angle(item)?, ..pad::relief(item, relief)? },
             }
             .anchored(),
         )

@@ -4,8 +4,8 @@ use std::f64::consts::TAU;
 
 use super::syntax::Node;
 use crate::error::Result;
+use crate::geometry::{Arc, CHORD_ERROR, MM, Point, Shape};
 use crate::memory::TryPush;
-use crate::pcb::geometry::{Arc, CHORD_ERROR, MM, Point, Shape};
 
 /// The chords that stand for a Bézier curve.
 const BEZIER_CHORDS: u8 = 32;

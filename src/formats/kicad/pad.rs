@@ -1,10 +1,11 @@
-//! The copper and the hole of a pad, about its position and before it is rotated.
+//! The copper, the hole and the thermal relief of a pad, about its position and before it is rotated.
 
 use super::drawing::Drawing;
 use super::syntax::Node;
 use crate::error::Result;
+use crate::geometry::{Capsule, Point, Shape};
 use crate::memory::TryPush;
-use crate::pcb::geometry::{Capsule, Point, Shape};
+use crate::pcb::board::{PadConnection, Relief};
 
 /// A pad whose shape differs from layer to layer is taken to have all of its shapes on each.
 pub(super) fn shapes(pad: Node) -> Result<Vec<Shape>> {
@@ -92,4 +93,24 @@ pub(super) fn hole(pad: Node) -> Result<Option<Capsule>> {
     let radius = width.min(height) / 2.0;
     let end = Point::new(width / 2.0 - radius, height / 2.0 - radius);
     Ok((radius > 0.0).then_some(Capsule { a: -end, b: end, radius }))
+}
+
+/// The settings for thermal reliefs of a pad or a footprint, with those of `inherited` where it has none.
+pub(super) fn relief(item: Node, inherited: Relief) -> Result<Relief> {
+    let size = |keyword| item.size(keyword).map(|size| size.filter(|&size| size > 0.0));
+    let connection = match item.find("zone_connect").map(|list| list.number(0)).transpose()? {
+        Some(0.0) => Some(PadConnection::None),
+        Some(1.0) => Some(PadConnection::Thermal),
+        Some(2.0) => Some(PadConnection::Solid),
+        Some(3.0) => Some(PadConnection::ThermalIfDrilled),
+        _ => inherited.connection,
+    };
+    let spoke_width = size("thermal_bridge_width")?.or(size("thermal_width")?).or(inherited.spoke_width);
+    Ok(Relief { connection, gap: size("thermal_gap")?.or(inherited.gap), spoke_width, ..inherited })
+}
+
+/// The degrees between a pad's own axis and a spoke. Unless the file says, a round pad's spokes are diagonal.
+pub(super) fn spoke_angle(pad: Node) -> Result<f64> {
+    let usual = if pad.word(2)? == "circle" { 45.0 } else { 0.0 };
+    pad.find("thermal_bridge_angle").map_or(Ok(usual), |angle| angle.number(0))
 }

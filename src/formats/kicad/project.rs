@@ -8,7 +8,7 @@ use serde::Deserialize;
 
 use crate::error::Result;
 use crate::job::Job;
-use crate::memory::{self, TryPush};
+use crate::memory;
 use crate::pcb::board::{Board, NO_NET, NetClass};
 use crate::pcb::build::size;
 use crate::pcb::rules::fits_wildcard;
@@ -49,7 +49,8 @@ struct NetSettings {
 #[serde(default)]
 struct Class {
     name: String,
-    priority: i64,
+    /// The lowest number comes first.
+    priority: Option<i64>,
     nets: Vec<String>,
     clearance: Option<f64>,
     track_width: Option<f64>,
@@ -138,10 +139,30 @@ impl Board {
             }
         }
 
-        let NetSettings { mut classes, netclass_patterns, netclass_assignments } = project.net_settings;
+        let min_spokes = project.board.design_settings.rules.get("min_resolved_spokes");
+        limits.min_spokes = min_spokes.and_then(serde_json::Value::as_u64).map_or(0, |count| count as usize);
+        self.assign_classes(project.net_settings, file)
+    }
+
+    /// Up to KiCad 8 a net has one class: the one that it is assigned to by name, or else that of the first pattern
+    /// that fits. KiCad 9 gives the classes priorities, and a net has each size from the first of its classes that
+    /// sets it.
+    fn assign_classes(&mut self, settings: NetSettings, file: &str) -> Result<()> {
+        let NetSettings { mut classes, netclass_patterns, netclass_assignments } = settings;
         let (patterns, assignments) =
             (netclass_patterns.unwrap_or_default(), netclass_assignments.unwrap_or_default());
-        let mut members = Vec::new();
+        let has_priorities = classes.iter().any(|class| class.priority.is_some());
+        classes.sort_by_key(|class| (class.name != "Default", class.priority));
+        for entry in &classes {
+            self.put_class(entry.applied_to(NetClass { name: entry.name.clone(), ..self.classes[0] })?)?;
+        }
+        let named = |name: &String| classes.iter().position(|class| class.name == *name);
+        // Each net's classes, as indices into `classes`, in the order in which they claim it.
+        let mut claims = memory::collected(self.nets.iter().map(|net| {
+            let assigned = assignments.get(&net.name).map_or(&[][..], Assignment::names);
+            let listing = (0..classes.len()).filter(|&class| classes[class].nets.contains(&net.name));
+            assigned.iter().filter_map(named).chain(listing).collect::<Vec<_>>()
+        }))?;
         for Pattern { pattern, netclass } in &patterns {
             let expression =
                 RegexBuilder::new(&format!("^(?:{pattern})$")).size_limit(MAX_EXPRESSION_BYTES).build().ok();
@@ -152,39 +173,52 @@ impl Board {
                     "{file}: the regular expression {pattern:?} of net class {netclass:?} is not honoured"
                 ));
             }
-            members.try_push((netclass, nets))?;
+            nets.into_iter().for_each(|net| claims[net].extend(named(netclass)));
         }
-        // The default class comes first, and then the others so that the highest priority is the last to be assigned.
-        classes.sort_by_key(|class| (class.name != "Default", std::cmp::Reverse(class.priority)));
-        for entry in classes {
-            let mut class = NetClass { name: entry.name.clone(), ..self.classes[0] };
-            for (given, own) in [
-                (entry.clearance, &mut class.clearance),
-                (entry.track_width, &mut class.width),
-                (entry.via_diameter, &mut class.via_diameter),
-                (entry.via_drill, &mut class.via_drill),
-                (entry.diff_pair_width, &mut class.pair_width),
-                (entry.diff_pair_gap, &mut class.pair_gap),
-            ] {
-                *own = given.map_or(Ok(*own), |given| size(given, "a size of a net class"))?;
+        for (net, mut claims) in claims.into_iter().enumerate().skip(NO_NET + 1) {
+            if has_priorities {
+                claims.retain(|&class| classes[class].name != "Default");
+                claims.sort_unstable();
+                claims.dedup();
+            } else {
+                claims.truncate(1);
             }
-            let number = self.put_class(class)?;
-            let is_member = |name: &String| {
-                entry.nets.contains(name)
-                    || assignments.get(name).is_some_and(|assignment| match assignment {
-                        Assignment::One(class) => *class == entry.name,
-                        Assignment::Several(classes) => classes.contains(&entry.name),
-                    })
-            };
-            self.nets[NO_NET + 1..]
-                .iter_mut()
-                .filter(|net| is_member(&net.name))
-                .for_each(|net| net.class = number);
-            let matched =
-                members.iter().filter(|(class, _)| **class == entry.name).flat_map(|(_, nets)| nets);
-            matched.for_each(|&net| self.nets[net].class = number);
+            if !claims.is_empty() {
+                // As in KiCad, several classes combine into one that has all their names.
+                let names: Vec<_> = claims.iter().map(|&class| classes[class].name.as_str()).collect();
+                let base = NetClass { name: names.join(","), ..self.classes[0] };
+                let class =
+                    claims.iter().rev().try_fold(base, |base, &class| classes[class].applied_to(base))?;
+                self.nets[net].class = self.put_class(class)?;
+            }
         }
         Ok(())
+    }
+}
+
+impl Class {
+    /// `class`, with the sizes that this one sets.
+    fn applied_to(&self, mut class: NetClass) -> Result<NetClass> {
+        for (given, own) in [
+            (self.clearance, &mut class.clearance),
+            (self.track_width, &mut class.width),
+            (self.via_diameter, &mut class.via_diameter),
+            (self.via_drill, &mut class.via_drill),
+            (self.diff_pair_width, &mut class.pair_width),
+            (self.diff_pair_gap, &mut class.pair_gap),
+        ] {
+            *own = given.map_or(Ok(*own), |given| size(given, "a size of a net class"))?;
+        }
+        Ok(class)
+    }
+}
+
+impl Assignment {
+    fn names(&self) -> &[String] {
+        match self {
+            Self::One(name) => std::slice::from_ref(name),
+            Self::Several(names) => names,
+        }
     }
 }
 

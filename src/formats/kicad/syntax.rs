@@ -6,10 +6,10 @@ use std::ops::Range;
 
 use crate::Source;
 use crate::error::{Error, Result};
+use crate::geometry::Point;
 use crate::job::Job;
 use crate::memory::TryPush;
 use crate::pcb::build::nanometres;
-use crate::pcb::geometry::Point;
 
 /// An atom or a list, by its place in the text.
 struct Entry {

@@ -10,9 +10,9 @@ use rustc_hash::FxHasher;
 use super::{Quoted, VERSION_5, VERSION_8};
 use crate::formats::json::out_of_memory;
 use crate::formats::output::refusal;
+use crate::geometry::{MM, Point};
 use crate::memory;
 use crate::pcb::board::{Board, File};
-use crate::pcb::geometry::{MM, Point};
 
 impl Board {
     /// Writes the KiCad file that the board was read from, with its present tracks and vias. A board that was

@@ -4,8 +4,8 @@ use std::fmt::{self, Display};
 use std::io::{self, Write};
 
 use crate::formats::svg::{self, Escaped};
+use crate::geometry::{Bounds, Capsule, MM, Point, Shape};
 use crate::pcb::board::{AreaKind, Segment};
-use crate::pcb::geometry::{Bounds, Capsule, MM, Point, Shape};
 use crate::pcb::{Routing, Status};
 
 /// Sizes in pixels.

@@ -3,19 +3,19 @@
 
 use super::Router;
 use super::wire::Wire;
+use crate::geometry::MM;
 use crate::pcb::Metric;
-use crate::pcb::geometry::MM;
-use crate::pcb::task::Level;
+use crate::pcb::task::MatchTo;
 
 /// The weight of length for the longest net of a group; a much shorter one has 1.
 const CRITICAL_WEIGHT: f64 = 2.0;
-/// The power of a net's share of its group's level by which that weight sets in: half of it at 92 %.
+/// The power of a net's share of its group's reference length by which that weight sets in: half of it at 92 %.
 const CRITICAL_POWER: i32 = 8;
 /// The most that a net is taken to have to grow, as a share of its length, before and after its `room_weight`. More
 /// would send short nets on detours to find room.
 const MAX_GROWTH: [f64; 2] = [1.5, 8.0];
 /// The growth that is assumed for each unit of extra `room_weight`, so that even the longest net can ask for room.
-const LEAST_GROWTH: f64 = 0.03;
+const MIN_GROWTH: f64 = 0.03;
 /// What a via counts for in the cost of a routing, in track pitches of length.
 pub(super) const VIA_COST: f64 = 12.0;
 
@@ -26,26 +26,27 @@ impl Router<'_, '_> {
         for (open, wire) in self.nets.iter().zip(&self.wires) {
             lengths[open.signal] += wire.as_ref().map_or(0.0, Wire::length);
         }
-        let mut levels = lengths.clone();
+        let mut references = lengths.clone();
         for rule in &self.task.constraints {
             let per_unit = if rule.metric == Metric::Length { 1.0 } else { 1.0 / self.board.via_slowness(0) };
             let longest = rule.signals.iter().map(|&signal| lengths[signal]).fold(0.0, f64::max);
-            let level = if let Level::Target(target) = rule.level { target * per_unit } else { longest };
-            rule.signals
-                .iter()
-                .for_each(|&signal| levels[signal] = levels[signal].max(level - rule.tolerance * per_unit));
+            let reference =
+                if let MatchTo::Target(target) = rule.reference { target * per_unit } else { longest };
+            rule.signals.iter().for_each(|&signal| {
+                references[signal] = references[signal].max(reference - rule.tolerance * per_unit)
+            });
         }
-        (lengths, levels)
+        (lengths, references)
     }
 
     /// The weight of a net's length, and the share by which it will have to grow.
     pub(super) fn weights(&self, index: usize) -> (f64, f64) {
-        let ((lengths, levels), signal) = (self.lengths(), self.nets[index].signal);
+        let ((lengths, references), signal) = (self.lengths(), self.nets[index].signal);
         if self.wires[index].is_none() {
             return (1.0, 0.0);
         }
-        let share = lengths[signal] / levels[signal].max(1.0);
-        let need = (1.0 / share - 1.0).min(MAX_GROWTH[0]).max(LEAST_GROWTH * (self.room_weight[index] - 1.0));
+        let share = lengths[signal] / references[signal].max(1.0);
+        let need = (1.0 / share - 1.0).min(MAX_GROWTH[0]).max(MIN_GROWTH * (self.room_weight[index] - 1.0));
         (
             1.0 + (CRITICAL_WEIGHT - 1.0) * share.powi(CRITICAL_POWER),
             (need * self.room_weight[index]).min(MAX_GROWTH[1]),
@@ -57,7 +58,7 @@ impl Router<'_, '_> {
     pub(super) fn cost(&self) -> f64 {
         /// Outweighs any detour.
         const OPEN_NET: f64 = 1e4 * MM;
-        /// A short net is better than a long one even below its group's level, since it leaves room.
+        /// A short net is better than a long one even below its group's reference length, since it leaves room.
         const OWN_LENGTH: f64 = 0.1;
         let of_wire = |wire: &Wire| {
             OWN_LENGTH * wire.length() + wire.vias.len() as f64 * VIA_COST * self.map.sizes.pitch()
@@ -105,11 +106,11 @@ impl Router<'_, '_> {
         /// The weight of each via past a net's second, and of a track pitch that a pair runs apart.
         const VIA_WEIGHT: f64 = 0.3;
         const UNCOUPLED_WEIGHT: f64 = 0.06;
-        let (lengths, levels) = self.lengths();
+        let (lengths, references) = self.lengths();
         let weight = |unit: usize| {
             let of_net = |&index: &usize| {
                 let (signal, Some(wire)) = (self.nets[index].signal, &self.wires[index]) else { return 1.0 };
-                (lengths[signal] / levels[signal].max(1.0)).powi(LENGTH_POWER)
+                (lengths[signal] / references[signal].max(1.0)).powi(LENGTH_POWER)
                     + VIA_WEIGHT * wire.vias.len().saturating_sub(2) as f64
             };
             self.units[unit].iter().map(of_net).sum::<f64>()

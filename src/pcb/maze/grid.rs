@@ -6,8 +6,8 @@
 use std::f64::consts::SQRT_2;
 
 use crate::error::Result;
+use crate::geometry::{Capsule, Point};
 use crate::memory;
-use crate::pcb::geometry::{Capsule, Point};
 use crate::pcb::lattice::{Lattice, ROUNDING};
 
 /// The eight steps, in turning order. A step in one of the last four directions is stored as the opposite step
@@ -27,6 +27,9 @@ impl StepCounts {
     /// Marks the edge of the grid. It lies far from 0 on either side, so adding and removing copper does not clear
     /// it.
     const BORDER: Self = Self([128; 8]);
+
+    /// One piece of copper in the way of every step.
+    pub const BLOCKED: Self = Self([1; 8]);
 
     /// What one crossing adds to a neck's count.
     const CROSSING: u8 = 32;

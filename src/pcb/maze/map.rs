@@ -7,9 +7,9 @@ use super::sizes::Sizes;
 use super::stencil::{CROWDING_REACH, Stencils, crowding};
 use super::wire::Wire;
 use crate::error::Result;
+use crate::geometry::{Bounds, Capsule};
 use crate::job::Job;
 use crate::pcb::board::{AreaKind, Board, Track};
-use crate::pcb::geometry::{Bounds, Capsule};
 use crate::pcb::lattice::{Lattice, ROUNDING};
 use crate::pcb::obstacles::{self, Kind, Obstacle};
 
@@ -76,6 +76,18 @@ impl<'a> Map<'a> {
         for shape in board.pads.iter().flat_map(|pad| &pad.shapes).chain(areas.map(|area| &area.shape)) {
             job.poll()?;
             lattice.sites_inside(shape).for_each(|site| self.grid.via_sites[site].is_blocked = true);
+        }
+        // A track can begin inside a keep-out too, at a pad or at a via that the keep-out allows.
+        for area in
+            board.areas.iter().filter(|area| matches!(area.kind, AreaKind::KeepOut { tracks: true, .. }))
+        {
+            job.poll()?;
+            let layers = self.grid.cells.chunks_exact_mut(lattice.area()).zip(self.layers);
+            for (cells, _) in layers.filter(|&(_, &layer)| area.layers.contains(layer)) {
+                lattice
+                    .sites_inside(&area.shape)
+                    .for_each(|site| cells[site].fixed.add(StepCounts::BLOCKED, 1));
+            }
         }
         Ok(())
     }

@@ -6,7 +6,8 @@
 //! **Method.** Negotiated congestion, after McMurchie and Ebeling's *PathFinder*, on a grid whose step is about a
 //! quarter of a track pitch. Escapes from a BGA, layers, vias and necks all come out of the same A* search. A
 //! conflict costs more the deeper it is, and a crossing far more, so that the wires of a bundle push one another
-//! aside and keep their order. If nets stay open, routing starts again on a grid twice as fine.
+//! aside and keep their order. A net that the board's copper walls in looks for gaps between
+//! the grid lines. If nets stay open, routing starts again on a grid twice as fine.
 //!
 //! A *unit* is what is ripped up and rerouted together: one net, or the two nets of a pair. One net of a pair leads
 //! and keeps room beside it, and the other is drawn into that room. Once no wires conflict, the units that cost most,
@@ -20,7 +21,9 @@
 //! of expansions that is proportional to the number of nets. Finding the conflicts is quadratic in the new tracks.
 
 mod estimate;
+mod gaps;
 mod grid;
+mod improve;
 mod map;
 mod negotiate;
 mod queue;
@@ -31,11 +34,10 @@ mod terminals;
 mod wire;
 mod wiring;
 
-use super::board::{Area, Board, Track, Via};
-use super::geometry::{Bounds, Capsule};
-use super::obstacles;
+use super::board::{Board, Track, Via};
 use super::task::Task;
 use crate::error::Result;
+use crate::geometry::{Bounds, Capsule};
 use crate::job::Job;
 use crate::options::common::Effort;
 use map::Map;
@@ -50,20 +52,10 @@ use wiring::OpenNet;
 const STEPS_A_PITCH: [f64; 2] = [4.0, 8.0];
 /// The most negotiations from a new start, on each grid.
 const MAX_STARTS: usize = 6;
-/// The nodes that may be expanded for each net, at the usual effort: to connect on one grid, and then to improve.
+/// The nodes that may be expanded for each net, at the usual effort: to connect on one grid.
 const WORK_TO_CONNECT: usize = 3_500_000;
-const WORK_TO_IMPROVE: usize = 400_000;
-/// The same for all attempts to make room. A bus that has no room would otherwise take minutes to give up.
-const WORK_TO_MAKE_ROOM: usize = 1_000_000;
 /// A job of fewer nets gets the work of this many.
-const LEAST_BUDGETED_NETS: usize = 8;
-/// Improving stops after this many tries in a row that each save less than this share of the cost.
-const STALL_LIMIT: usize = 8;
-const LEAST_SAVING: f64 = 0.002;
-/// The range of the present congestion cost at which a unit with right of way is routed.
-const RIGHT_OF_WAY: std::ops::Range<f32> = 0.2..2.2;
-/// The limit of a net's `room_weight`. Beyond it, the net makes long detours for a little more room.
-const MAX_ROOM_WEIGHT: f64 = 32.0;
+const MIN_BUDGETED_NETS: usize = 8;
 
 pub(super) struct Router<'a, 'j> {
     board: &'a Board,
@@ -81,8 +73,8 @@ pub(super) struct Router<'a, 'j> {
     given_lengths: Vec<f64>,
     /// How much more than usual each net wants room, as tuning has shown.
     room_weight: Vec<f64>,
-    /// The count of expansions at which making room ends, once it has begun.
-    room_deadline: Option<usize>,
+    /// The expansions that have been spent on making room.
+    room_work: usize,
     random: fastrand::Rng,
 }
 
@@ -165,7 +157,7 @@ impl<'a, 'j> Router<'a, 'j> {
             obstructions: vec![Vec::new(); nets.len()],
             given_lengths: (0..task.signals.len()).map(given_length).collect(),
             room_weight: vec![1.0; nets.len()],
-            room_deadline: None,
+            room_work: 0,
             random: fastrand::Rng::with_seed(job.options.common.seed),
             nets,
         }))
@@ -173,106 +165,57 @@ impl<'a, 'j> Router<'a, 'j> {
 
     /// Gives a wire to as many nets as it can, with no two in conflict.
     fn connect(&mut self) -> Result<()> {
-        let all: Vec<_> = (0..self.units.len()).collect();
         // The first pass only finds out how long each net must be.
-        all.iter().try_for_each(|&unit| self.reroute(unit, Schedule::LAYERED.at(0.0)))?;
-        let (first, work) = (self.search.work, self.budget(WORK_TO_CONNECT));
+        (0..self.units.len()).try_for_each(|unit| self.reroute(unit, Schedule::LAYERED.at(0.0)))?;
+        for index in 0..self.nets.len() {
+            if self.wires[index].is_none() {
+                self.open_gaps(index)?;
+            }
+        }
         // With an inner layer to escape to, a bus is seldom meant to lie in one plane.
         let schedules: &[Schedule] = match self.task.layers.len() {
             ..=2 => &[Schedule::PLANAR, Schedule::LAYERED],
             _ => &[Schedule::LAYERED, Schedule::LAYERED, Schedule::PLANAR],
         };
-        // A negotiation that drags on, or that has torn a pair apart, seldom mends. A new start is quicker.
-        let mut best = None;
-        for &schedule in schedules.iter().cycle().take(MAX_STARTS) {
+        let (job, mut best) = (self.job, None);
+        job.within(0.0..0.7, || self.try_starts(schedules.iter().copied(), WORK_TO_CONNECT, &mut best))?;
+        // If nets are left in one another's way, all are necked down. Improving then widens them wherever it can.
+        let [full, neck] = self.map.sizes.widths;
+        let is_crowded_out = |(open, wire): (&OpenNet, &Option<Wire>)| wire.is_none() && !open.is_walled_in;
+        if neck < full && self.nets.iter().zip(&self.wires).any(is_crowded_out) && !self.job.out_of_time() {
+            let necked = [Schedule::PLANAR, Schedule::LAYERED].map(Schedule::necked).into_iter();
+            job.within(0.7..1.0, || self.try_starts(necked, WORK_TO_CONNECT / 2, &mut best))?;
+        }
+        Ok(())
+    }
+
+    /// Negotiates from one new start after another, with `work` for each net in all. `best` holds the cheapest wires
+    /// so far with their cost, and the router ends up with those.
+    ///
+    /// A negotiation that drags on, or that has torn a pair apart, seldom recovers. A new start is quicker.
+    fn try_starts(
+        &mut self,
+        schedules: impl Iterator<Item = Schedule> + Clone,
+        work: usize,
+        best: &mut Option<(f64, Vec<Option<Wire>>)>,
+    ) -> Result<()> {
+        let (first, work) = (self.search.work, self.budget(work));
+        for schedule in schedules.cycle().take(MAX_STARTS) {
             self.job.advance((self.search.work - first) as f64 / (work - first) as f64)?;
-            let is_legal = self.negotiate(all.clone(), schedule, work)?;
+            let is_legal = self.negotiate((0..self.units.len()).collect(), schedule, work)?;
             if !is_legal {
                 self.give_up_conflicts()?;
             }
-            let was_connected = best
-                .as_ref()
-                .is_some_and(|(_, wires): &(f64, Vec<Option<Wire>>)| wires.iter().all(Option::is_some));
+            let was_connected = best.as_ref().is_some_and(|(_, wires)| wires.iter().all(Option::is_some));
             if best.as_ref().is_none_or(|(cost, _)| self.cost() < *cost) {
-                best = Some((self.cost(), self.wires.clone()));
+                *best = Some((self.cost(), self.wires.clone()));
             }
             let is_done = is_legal && (was_connected || self.are_pairs_coupled());
             if is_done || self.search.work > work || self.job.out_of_time() {
                 break;
             }
         }
-        best.into_iter().for_each(|(_, wires)| self.restore(wires));
-        Ok(())
-    }
-
-    /// Shortens the longest nets and saves vias. The wires are free of conflicts before and after.
-    pub fn improve(&mut self) -> Result<()> {
-        self.refine()?;
-        let (start, work) = (self.search.work, self.budget(WORK_TO_IMPROVE));
-        let mut stalled = 0;
-        while self.search.work < work && stalled < STALL_LIMIT && !self.job.out_of_time() {
-            self.job.advance((self.search.work - start) as f64 / (work - start) as f64)?;
-            let unit = self.most_costly_unit();
-            let (before, cost) = (self.wires.clone(), self.cost());
-            stalled += 1;
-            if !self.repair(unit)? || self.cost() >= cost {
-                self.restore(before);
-            } else if self.cost() < (1.0 - LEAST_SAVING) * cost {
-                stalled = 0;
-            }
-        }
-        self.refine()
-    }
-
-    /// Reroutes so that the signals that tuning left too short, by `shortfalls`, have more room. Tells
-    /// whether any of them is the router's to move, and it has work left for that.
-    pub fn make_room(&mut self, shortfalls: &[f64]) -> Result<bool> {
-        let is_short = |index: usize| shortfalls[self.nets[index].signal] > 0.0;
-        let short: Vec<_> = (0..self.units.len())
-            .filter(|&unit| self.units[unit].iter().any(|&index| is_short(index)))
-            .collect();
-        let deadline = self.room_deadline.unwrap_or(self.budget(WORK_TO_MAKE_ROOM));
-        self.room_deadline = Some(deadline);
-        if short.is_empty() || self.search.work > deadline {
-            return Ok(false);
-        }
-        for &index in short.iter().flat_map(|&unit| &self.units[unit]) {
-            self.room_weight[index] = (2.0 * self.room_weight[index]).min(MAX_ROOM_WEIGHT);
-        }
-        for &unit in &short {
-            if self.search.work <= deadline && !self.job.out_of_time() {
-                self.force(unit)?;
-            }
-        }
-        self.refine()?;
-        Ok(true)
-    }
-
-    /// Keeps all wires out of `areas` from now on. Wires that cannot leave them stay.
-    pub fn avoid(&mut self, areas: &[Area]) -> Result<()> {
-        let obstacles: Vec<_> = obstacles::of_areas(self.board, areas).collect();
-        obstacles.iter().for_each(|obstacle| self.map.block(obstacle));
-        for unit in 0..self.units.len() {
-            if self
-                .wires_of(unit)
-                .any(|wire| obstacles.iter().any(|obstacle| wire.violates(obstacle, &self.map.sizes)))
-            {
-                self.force(unit)?;
-            }
-        }
-        Ok(())
-    }
-
-    /// Reroutes a unit with right of way, unless that leaves a conflict or an open net.
-    fn force(&mut self, unit: usize) -> Result<()> {
-        const ATTEMPTS: usize = 3;
-        let before = self.wires.clone();
-        for _ in 0..ATTEMPTS {
-            if self.repair(unit)? && self.wires.iter().flatten().count() >= before.iter().flatten().count() {
-                break;
-            }
-            self.restore(before.clone());
-        }
+        best.iter().for_each(|(_, wires)| self.restore(wires.clone()));
         Ok(())
     }
 
@@ -299,38 +242,13 @@ impl<'a, 'j> Router<'a, 'j> {
 
     /// The count of expansions at which a stage that may use `work` for each net ends.
     fn budget(&self, work: usize) -> usize {
-        let work = work * self.nets.len().max(LEAST_BUDGETED_NETS);
+        let work = work * self.nets.len().max(MIN_BUDGETED_NETS);
         self.search.work
             + match self.job.options.common.effort {
                 Effort::Fast => work / 4,
                 Effort::Balanced => work,
                 Effort::Best => 6 * work,
             }
-    }
-
-    /// Gives a unit right of way, and reroutes the units that it displaces. Tells whether no conflict is left; if one
-    /// is, the caller must restore the wires.
-    fn repair(&mut self, unit: usize) -> Result<bool> {
-        let conflict = RIGHT_OF_WAY.start + (RIGHT_OF_WAY.end - RIGHT_OF_WAY.start) * self.random.f32();
-        // It must be free to cross what is in its way.
-        self.reroute(unit, Schedule { crossing: 0.0, ..Schedule::REPAIR.at(conflict) })?;
-        let mut displaced = self.note_conflicts(1.0)?;
-        displaced.retain(|&other| other != unit);
-        self.negotiate(displaced, Schedule::REPAIR, self.budget(WORK_TO_IMPROVE / 4))
-    }
-
-    /// Reroutes each unit in the room that the others leave, unless that makes its group longer.
-    fn refine(&mut self) -> Result<()> {
-        for unit in 0..self.units.len() {
-            let (before, cost) = (self.wires.clone(), self.cost());
-            self.reroute(unit, Schedule::LEGAL)?;
-            if self.is_in_conflict(unit)
-                || self.cost() > cost + self.map.sizes.pitch() * estimate::VIA_COST / 2.0
-            {
-                self.restore(before);
-            }
-        }
-        Ok(())
     }
 
     /// Rips up the nets with the most conflicts until none is left, and then tries each once more.

@@ -7,13 +7,14 @@
 use super::Router;
 use super::estimate::VIA_COST;
 use super::grid::{History, Overlap};
+use super::map::Map;
 use super::search::{Costs, Role};
 use super::stencil::CROWDING_PEAK;
 use super::wire::Wire;
 use super::wiring::{Failure, OpenNet};
 use crate::error::Result;
+use crate::geometry::Capsule;
 use crate::pcb::board::Track;
-use crate::pcb::geometry::Capsule;
 
 /// What a conflict adds to the history cost at its own node, in steps, and what is left of that an iteration later.
 const HISTORY_STEP: f32 = 0.4;
@@ -40,6 +41,8 @@ pub(super) struct Schedule {
     pub max_conflict: f32,
     /// The share of that cost for merely touching a wire's clearance. The rest is charged by depth.
     pub touch: f32,
+    /// The extra cost of a step that is necked down.
+    pub neck: f32,
     /// What crossing a wire costs, in steps.
     pub crossing: f32,
     /// How much the history cost multiplies the present congestion cost.
@@ -60,6 +63,7 @@ impl Schedule {
         growth: 1.2,
         max_conflict: 8.0,
         touch: 0.4,
+        neck: 2.0,
         crossing: 100.0,
         history_gain: 1.0,
         via: 20.0,
@@ -75,6 +79,7 @@ impl Schedule {
         growth: 1.12,
         max_conflict: 2.0,
         touch: 0.1,
+        neck: 2.0,
         crossing: 1000.0,
         history_gain: 0.2,
         via: 150.0,
@@ -90,9 +95,32 @@ impl Schedule {
     /// For a wire that may conflict with no other.
     pub const LEGAL: Self = Self { conflict: f32::INFINITY, ..Self::REPAIR };
 
+    /// The schedule for a bus that does not fit at its full width. Every wire is necked down all the way.
+    pub fn necked(self) -> Self {
+        /// Just enough to break the tie between the two widths.
+        const NECK_BONUS: f32 = 0.01;
+        Self { neck: -NECK_BONUS, ..self }
+    }
+
     /// The schedule at another present congestion cost. Crossings get cheaper with it.
     pub fn at(self, conflict: f32) -> Self {
         Self { conflict, crossing: self.crossing * conflict.min(1.0), ..self }
+    }
+
+    /// The costs of a search for a single net that needs no room for meanders.
+    pub fn costs(self, map: &Map) -> Costs {
+        Costs {
+            length: 1.0,
+            via: (self.via * map.sizes.pitch() / map.grid.step) as f32,
+            conflict: self.conflict,
+            touch: self.touch,
+            neck: self.neck,
+            crossing: self.crossing,
+            history_gain: self.history_gain,
+            crowding: 0.0,
+            demand: 0.0,
+            role: Role::Single,
+        }
     }
 }
 
@@ -110,7 +138,11 @@ impl Router<'_, '_> {
             self.random.shuffle(&mut units);
             let protection = if iteration < UNPROTECTED_ITERATIONS { 0.0 } else { schedule.protection };
             let count = units.len().max(1) as f32;
-            self.reroute_in_waves(units, Schedule { protection, ..schedule.at(conflict) }, iteration == 0)?;
+            self.reroute_with_pushing(
+                units,
+                Schedule { protection, ..schedule.at(conflict) },
+                iteration == 0,
+            )?;
             units = self.note_conflicts(1.0 + FEW_CONFLICTS / count)?;
             if units.is_empty() || self.search.work > work || self.job.out_of_time() {
                 break;
@@ -123,7 +155,12 @@ impl Router<'_, '_> {
 
     /// Reroutes each unit of `stack` once, if it `is_forced` or still in conflict. The units that it then overlaps
     /// come next, and find it protected, so that a push travels across a whole bundle in one iteration.
-    fn reroute_in_waves(&mut self, mut stack: Vec<usize>, schedule: Schedule, is_forced: bool) -> Result<()> {
+    fn reroute_with_pushing(
+        &mut self,
+        mut stack: Vec<usize>,
+        schedule: Schedule,
+        is_forced: bool,
+    ) -> Result<()> {
         let (mut done, extra) = (Vec::new(), Overlap::of_depth(schedule.protection));
         while let Some(unit) = stack.pop() {
             if done.contains(&unit) || !(is_forced || self.is_in_conflict(unit)) {
@@ -189,6 +226,7 @@ impl Router<'_, '_> {
     /// Rips up a net or a pair, and routes it again. Which net of a pair leads is drawn at random.
     pub(super) fn reroute(&mut self, unit: usize, schedule: Schedule) -> Result<()> {
         let mut nets = self.units[unit].clone();
+        nets.retain(|&index| !self.nets[index].is_walled_in);
         self.random.shuffle(&mut nets);
         let (backwards, is_pair, step) = (self.random.bool(), nets.len() == 2, self.map.grid.step);
         let side = if is_pair { self.side(nets[0], nets[1], backwards) } else { 1 };
@@ -211,16 +249,15 @@ impl Router<'_, '_> {
             };
             // The partner's own crowding must not keep a follower away.
             let crowding = if partner.is_empty() { schedule.crowding / CROWDING_PEAK } else { 0.0 };
+            let usual = schedule.costs(&self.map);
             let costs = Costs {
                 length: length as f32,
-                via: (schedule.via * self.map.sizes.pitch() / step) as f32 * nets.len() as f32,
+                via: usual.via * nets.len() as f32,
                 conflict: schedule.conflict * if is_pair { PAIR_CONFLICT_SHARE } else { 1.0 },
-                touch: schedule.touch,
-                crossing: schedule.crossing,
-                history_gain: schedule.history_gain,
                 crowding: (crowding * need) as f32,
                 demand: crowding as f32,
                 role,
+                ..usual
             };
             // Step 3: search, and then commit the wire or note what is in its way.
             let coupled = self.map.mark_coupled(&partner, pitch);
@@ -234,12 +271,12 @@ impl Router<'_, '_> {
             coupled.into_iter().for_each(|node| self.map.grid.cells[node].coupled = 0);
             match outcome {
                 Ok(wire) => self.replace(index, Some(Wire { demand: need, ..wire })),
-                Err(Failure::WalledIn(node))
+                Err(Failure::WalledIn { nearest, .. })
                     if schedule.conflict.is_finite() || self.obstructions[index].is_empty() =>
                 {
-                    self.obstructions[index] = self.copper_near(node, index)
+                    self.obstructions[index] = self.copper_near(nearest, index)
                 }
-                Err(Failure::WalledIn(_)) => {}
+                Err(Failure::WalledIn { .. }) => {}
                 Err(Failure::NoAccess) => {
                     self.obstructions[index] =
                         vec!["a pad that no track on the layers in use can leave".into()]

@@ -19,8 +19,6 @@ const CLOSED: u8 = 128;
 
 /// What a bend of 45° and a right angle cost, in steps.
 const BEND_COSTS: [f32; 3] = [0.0, 2.5, 9.0];
-/// The extra cost of a step that is necked down.
-const NECK_COST: f32 = 2.0;
 /// The extra cost of a step of a pair that is not beside its partner, or has no room for it.
 const UNCOUPLED_COST: f32 = 2.5;
 /// A via in conflict counts as this many steps in conflict.
@@ -33,12 +31,13 @@ const DEPTH_COST: f32 = 3.0;
 /// What steps cost in one search.
 #[derive(Clone, Copy)]
 pub(super) struct Costs {
-    /// A step's length counts for more in a net that sets its group's level.
+    /// A step's length counts for more in a net that sets its group's reference length.
     pub length: f32,
     pub via: f32,
     /// The present congestion cost: a step that is too close to another wire.
     pub conflict: f32,
-    /// These three are as in [`super::negotiate::Schedule`].
+    /// These four are as in [`super::negotiate::Schedule`].
+    pub neck: f32,
     pub touch: f32,
     pub crossing: f32,
     pub history_gain: f32,
@@ -196,6 +195,11 @@ impl Search {
         Ok(None)
     }
 
+    /// Whether the last search has come to a node.
+    pub fn has_reached(&self, grid: &Grid, node: usize) -> bool {
+        grid.cells[node].search == self.number
+    }
+
     fn begin(&mut self, grid: &mut Grid) {
         self.queue.clear();
         self.number = self.number.checked_add(1).unwrap_or_else(|| {
@@ -233,7 +237,7 @@ fn step_cost(
     let in_conflict = costs.of_overlap(cell.overlap) * (1.0 + costs.history_gain * history)
         + costs.crossing * f32::from(holder.wires.crossings(axis));
     let conflict = |width: usize| if holder.wires.is_free(width, axis) { 0.0 } else { in_conflict };
-    let (full, neck) = (conflict(FULL), conflict(NECK) + NECK_COST);
+    let (full, neck) = (conflict(FULL), conflict(NECK) + costs.neck);
     let (mut cost, width) =
         if holder.fixed.is_free(FULL, axis) && full <= neck { (full, FULL) } else { (neck, NECK) };
     cost += costs.length

@@ -2,8 +2,8 @@
 
 use std::f64::consts::SQRT_2;
 
+use crate::geometry::{Bounds, MM, Point};
 use crate::pcb::board::{Board, Limits};
-use crate::pcb::geometry::{Bounds, MM, Point};
 use crate::pcb::lattice::{Lattice, ROUNDING};
 use crate::pcb::task::Task;
 

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::grid::{Cell, FULL, Grid, Overlap, StepCounts, ViaSite, blocked_steps, direction_of};
 use super::sizes::Sizes;
-use crate::pcb::geometry::{Capsule, Point};
+use crate::geometry::{Capsule, Point};
 use crate::pcb::lattice::{Lattice, ROUNDING};
 
 /// The longest track of one stencil, in steps. Longer ones would need more stencils, and shorter ones would spend

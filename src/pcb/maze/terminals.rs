@@ -1,10 +1,10 @@
 //! The separate pieces of an open net, and the places at which a new track may join each.
 
 use crate::error::Result;
+use crate::geometry::Point;
 use crate::job::Job;
 use crate::pcb::board::Board;
 use crate::pcb::connectivity::{Graph, Link};
-use crate::pcb::geometry::Point;
 
 /// The centre of a pad or a via, or the loose end of a track.
 #[derive(Clone, Copy)]

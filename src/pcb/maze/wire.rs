@@ -5,8 +5,8 @@ use std::rc::Rc;
 use super::map::Map;
 use super::sizes::Sizes;
 use super::stencil::Stencil;
+use crate::geometry::{Capsule, Point};
 use crate::pcb::board::Track;
-use crate::pcb::geometry::{Capsule, Point};
 use crate::pcb::obstacles::Obstacle;
 
 #[derive(Clone, Default)]

@@ -7,18 +7,21 @@ use super::stencil::MAX_STEPS;
 use super::terminals::Anchor;
 use super::wire::Wire;
 use crate::error::Result;
+use crate::geometry::{Capsule, Point, diagonal_first};
 use crate::job::Job;
 use crate::pcb::board::{Segment, Track};
-use crate::pcb::geometry::{Capsule, Point, diagonal_first};
 use crate::pcb::lattice::ROUNDING;
+
+/// How far a stub reaches for nodes, in steps. It takes in the corners of the anchor's own square, or most of them.
+pub(super) const STUB_REACH: f64 = 1.3;
 
 /// A node from which a piece of a net can be joined.
 #[derive(Clone)]
-struct Access {
-    node: usize,
+pub(super) struct Access {
+    pub node: usize,
     /// From the anchor to the node.
-    stub: Vec<Segment>,
-    is_last_resort: bool,
+    pub stub: Vec<Segment>,
+    pub is_last_resort: bool,
 }
 
 /// A net that is to be connected.
@@ -26,9 +29,11 @@ pub(super) struct OpenNet {
     pub net: usize,
     pub signal: usize,
     pub width: f64,
-    pieces: Vec<Vec<Access>>,
+    pub pieces: Vec<Vec<Access>>,
+    /// Whether fixed copper and keep-outs are known to leave it no way, so that it is never rerouted.
+    pub is_walled_in: bool,
     /// What its own copper blocks for the other nets.
-    own_copper: Blockage,
+    pub own_copper: Blockage,
 }
 
 /// Why a net has no wire.
@@ -36,8 +41,8 @@ pub(super) struct OpenNet {
 pub(super) enum Failure {
     /// A piece has no pad or via on the layers in use, or no room for a track to leave it.
     NoAccess,
-    /// The search came no nearer than this node.
-    WalledIn(usize),
+    /// The search came no nearer to a piece than the node `nearest`.
+    WalledIn { piece: usize, nearest: usize },
 }
 
 impl OpenNet {
@@ -54,6 +59,7 @@ impl OpenNet {
             net,
             signal,
             width,
+            is_walled_in: false,
             own_copper: map
                 .obstacles
                 .iter()
@@ -81,7 +87,7 @@ impl OpenNet {
         let (mut wire, mut joined) =
             (Wire { is_backwards: backwards, ..Wire::default() }, self.pieces[0].clone());
         let mut failure = None;
-        for piece in &self.pieces[1..] {
+        for (number, piece) in self.pieces.iter().enumerate().skip(1) {
             let [from, to] =
                 if backwards && wire.nodes.is_empty() { [piece, &joined] } else { [&joined, piece] };
             let mut path = None;
@@ -103,7 +109,7 @@ impl OpenNet {
                 }
             }
             let Some(path) = path else {
-                failure = Some(Failure::WalledIn(search.nearest));
+                failure = Some(Failure::WalledIn { piece: number, nearest: search.nearest });
                 break;
             };
             self.add_path(map, &mut wire, &path, [from, to], side);
@@ -159,10 +165,8 @@ impl OpenNet {
 
 /// The nodes next to an anchor, each with the legal stub that leads from the anchor to it.
 fn stubs(map: &Map, net: usize, anchor: &Anchor, width: f64) -> Vec<(usize, Vec<Segment>)> {
-    /// In steps. It takes in the corners of the anchor's own square, or most of them.
-    const REACH: f64 = 1.3;
     let Some(layer) = map.grid_layer(anchor.layer) else { return Vec::new() };
-    let near = Capsule::disc(anchor.at, REACH * map.grid.step);
+    let near = Capsule::disc(anchor.at, STUB_REACH * map.grid.step);
     let in_the_way: Vec<_> = (map.obstacles.iter())
         .filter(|obstacle| obstacle.net != net && obstacle.bars_tracks_on(anchor.layer))
         .map(|obstacle| obstacle.capsule.grown(obstacle.spacing(map.sizes.clearance)))

@@ -3,11 +3,11 @@
 use super::goals::{Goal, MARGIN};
 use super::layout::Layout;
 use super::serpentine::Style;
+use crate::geometry::Bounds;
 use crate::meander::Window;
-use crate::pcb::geometry::Bounds;
 
 /// Arms two track widths apart hardly couple. This is tried first.
-const ROOMY: Style = Style { gap: 2.0, height: 3.0, least_height: 0.6 };
+const WIDE: Style = Style { gap: 2.0, height: 3.0, least_height: 0.6 };
 /// Arms at the clearance, where there is room for a proper bump.
 const TALL: Style = Style { gap: 0.0, height: 10.0, least_height: 1.0 };
 /// Ripples too, which gain little for their corners. This is the last resort.
@@ -18,8 +18,8 @@ const SKEW: Style = Style { gap: 0.0, height: 1.5, least_height: 0.25 };
 const MAX_STEPS: usize = 40;
 /// The same in the preferred style. More serpentines than this look worse than one dense one.
 const MAX_PREFERRED_STEPS: usize = 3;
-/// The most claims that are tried for one serpentine.
-const MAX_CLAIMS: usize = 120;
+/// The most strips that are tried for one serpentine.
+const MAX_STRIPS: usize = 120;
 
 /// The changes of length that would do, for a layout as it then is.
 type Need<'n> = &'n dyn Fn(&Layout) -> Window;
@@ -91,10 +91,10 @@ impl Adjuster<'_> {
         signals.iter().for_each(|&signal| self.pending[signal] = false);
         let need = |layout: &Layout| self.slack(layout, signals);
         if signals.len() == 1 {
-            return self.grow(layout, signals, &need, ROOMY);
+            return self.grow(layout, signals, &need, WIDE);
         }
         self.correct_skew(layout, signals);
-        self.grow(layout, signals, &need, ROOMY);
+        self.grow(layout, signals, &need, WIDE);
         self.correct_skew(layout, signals);
         // As a last resort the two tracks meander apart, if that meets every rule.
         if need(layout).min > 0.0 {
@@ -164,9 +164,9 @@ impl Adjuster<'_> {
     /// Moves other nets aside and adds one serpentine, if none of them is the worse for it.
     fn make_room(&self, layout: &mut Layout, signals: &[usize], need: Need, style: Style) -> bool {
         let wanted = aimed(need(layout));
-        for claim in layout.claims(signals, middle(wanted), style).iter().take(MAX_CLAIMS) {
+        for strip in layout.strips(signals, middle(wanted), style).iter().take(MAX_STRIPS) {
             let mut trial = layout.clone();
-            let Some(moved) = trial.clear(claim) else { continue };
+            let Some(moved) = trial.clear(strip) else { continue };
             if !trial.add_serpentine(signals, wanted, style, None) {
                 continue;
             }
@@ -182,6 +182,15 @@ impl Adjuster<'_> {
             }
         }
         false
+    }
+
+    /// Brings a net or a pair back into its window after a small change, in the space that is free.
+    pub fn retune(&self, layout: &mut Layout, signals: &[usize]) {
+        self.shorten(layout, signals);
+        fill(layout, signals, &|layout| self.slack(layout, signals), DENSE, MAX_STEPS);
+        for &signal in signals {
+            fill(layout, &[signal], &|layout| layout.skew_slack(signal), SKEW, MAX_STEPS);
+        }
     }
 
     /// Retunes a signal that was shoved, with its partner, and tells whether they are as well off as `before`.
@@ -201,7 +210,7 @@ fn fill(layout: &mut Layout, signals: &[usize], need: Need, style: Style, steps:
     let Some(pitch) = layout.runs_of(signals[0]).map(|run| layout.pitch(run)).reduce(f64::max) else {
         return false;
     };
-    let height = (2.0 * style.height * pitch).min(layout.scene.meander_height());
+    let height = (2.0 * style.height * pitch).min(layout.context.meander_height());
     let cause = if signals.len() == 1 { layout.cause_of_skew(signals[0]) } else { None };
     for _ in 0..steps {
         if need(layout).min <= 0.0 {

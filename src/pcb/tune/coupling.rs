@@ -1,8 +1,8 @@
 //! Where the two tracks of a differential pair run side by side.
 
 use super::layout::{Layout, are_parallel};
+use crate::geometry::Point;
 use crate::pcb::board::Segment;
-use crate::pcb::geometry::Point;
 
 /// Tracks count as side by side up to this many times the pair's pitch apart, or the least pitch of other nets.
 const MAX_SPREAD: f64 = 1.45;
@@ -27,7 +27,7 @@ pub(super) struct Beside {
 impl Layout<'_> {
     /// The distance between the middles of the tracks of a run's pair.
     pub fn pair_pitch(&self, run: usize) -> f64 {
-        self.pitch(run) - self.clearance(run) + self.scene.signals[self.runs[run].signal].pair_gap
+        self.pitch(run) - self.clearance(run) + self.context.signals[self.runs[run].signal].pair_gap
     }
 
     pub fn beside(&self, run: usize, segment: &Segment) -> Vec<Beside> {
@@ -36,7 +36,7 @@ impl Layout<'_> {
             return Vec::new();
         };
         let (along, length) = (segment.direction(), segment.length());
-        let gap = self.scene.signals[own.signal].pair_gap;
+        let gap = self.context.signals[own.signal].pair_gap;
         let mut found = Vec::new();
         for run in self.runs_of(partner).filter(|&other| self.runs[other].layer == own.layer) {
             for (index, other) in self.runs[run].segments.iter().enumerate() {
@@ -70,7 +70,7 @@ impl Layout<'_> {
         let gaps = self.runs[run].segments.iter().flat_map(|segment| {
             self.beside(run, segment).into_iter().map(|beside| beside.offset.abs() - segment.width)
         });
-        gaps.filter(|&gap| gap >= self.scene.signals[self.runs[run].signal].pair_clearance - GAP_TOLERANCE)
+        gaps.filter(|&gap| gap >= self.context.signals[self.runs[run].signal].pair_clearance - GAP_TOLERANCE)
             .reduce(f64::min)
     }
 

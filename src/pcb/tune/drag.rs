@@ -1,21 +1,21 @@
 //! Changes of length that add no corner: dragging a segment sideways, and sliding a U-turn like a trombone's.
 
 use super::layout::{Edit, Layout, Run, STRAIGHT_ON, are_parallel};
+use crate::geometry::Point;
 use crate::pcb::board::Segment;
-use crate::pcb::geometry::Point;
 
 /// The shortest segment that a move leaves behind, in track widths. Anything shorter looks like a jog.
-pub(super) const LEAST_SEGMENT: f64 = 0.7;
+pub(super) const MIN_SEGMENT: f64 = 0.7;
 /// The longest cap of a U-turn, in pitches. A longer one is a detour, and not a part of a meander.
 const MAX_CAP: f64 = 12.0;
 /// How often a move that does not fit is halved.
 const HALVINGS: i32 = 4;
 /// The least share of the wanted change for which a move is made. Smaller moves would use up the steps.
-const LEAST_SHARE: f64 = 1.0 / 16.0;
+const MIN_SHARE: f64 = 1.0 / 16.0;
 /// The sine of the least angle to a neighbour. At a shallower one, the corner would run far along it.
-const LEAST_BEND: f64 = 0.3;
+const MIN_BEND: f64 = 0.3;
 /// The least change of length for each unit of offset that makes a drag worth while.
-pub(super) const LEAST_GAIN: f64 = 0.1;
+pub(super) const MIN_GAIN: f64 = 0.1;
 /// A segment of a pair stays if its partner is beside more of it than this.
 const MAX_COUPLED_SHARE: f64 = 0.3;
 /// The cosine below which a segment runs back the way that another came.
@@ -49,7 +49,7 @@ impl Drag {
             (neighbour(index.wrapping_sub(1), segment.a, 1.0)?, neighbour(index + 1, segment.b, -1.0)?);
         let (segments, range) =
             ([first, segment, last], index.saturating_sub(1)..run.segments.len().min(index + 2));
-        let is_shallow = |neighbour: Point| neighbour.cross(own).abs() < LEAST_BEND;
+        let is_shallow = |neighbour: Point| neighbour.cross(own).abs() < MIN_BEND;
         if segments.iter().any(|segment| segment.middle.is_some()) || is_shallow(before) || is_shallow(after)
         {
             return None;
@@ -116,7 +116,7 @@ impl Layout<'_> {
                     distance.min((height - turn.height).max(0.0)).max(-turn.spare.max(0.0))
                 }) * 0.5_f64.powi(halving);
                 if together.len() == signals.len()
-                    && distance.abs() >= (LEAST_SHARE * wanted.abs() / 2.0).max(1.0)
+                    && distance.abs() >= (MIN_SHARE * wanted.abs() / 2.0).max(1.0)
                 {
                     let edits: Vec<_> = together.iter().map(|turn| self.slid(turn, distance)).collect();
                     if self.try_edits(&edits) {
@@ -139,14 +139,13 @@ impl Layout<'_> {
                 self.coupled_share(run, &self.runs[run].segments[index]) < MAX_COUPLED_SHARE
             })
             .filter_map(|(run, index)| Drag::new(run, &self.runs[run], index, None))
-            .filter(|drag| drag.gain().abs() > LEAST_GAIN)
+            .filter(|drag| drag.gain().abs() > MIN_GAIN)
             .collect();
         (0..HALVINGS).any(|halving| {
             drags.iter().any(|drag| {
                 let whole = wanted / drag.gain();
-                let offset =
-                    whole.abs().min(drag.reach(whole.signum(), LEAST_SEGMENT)) * 0.5_f64.powi(halving);
-                offset >= (LEAST_SHARE * whole.abs()).max(1.0)
+                let offset = whole.abs().min(drag.reach(whole.signum(), MIN_SEGMENT)) * 0.5_f64.powi(halving);
+                offset >= (MIN_SHARE * whole.abs()).max(1.0)
                     && self.try_edits(&[drag.edit(offset.copysign(whole))])
             })
         })
@@ -161,7 +160,7 @@ impl Layout<'_> {
                 for (last, back) in segments.iter().enumerate().skip(first + 1) {
                     if is_octilinear(back) && back.direction().dot(outwards) < TURNS_BACK {
                         let (tip, lengths) = (out.b.midpoint(back.a), [out.length(), back.length()]);
-                        let spare = lengths[0].min(lengths[1]) - LEAST_SEGMENT * out.width;
+                        let spare = lengths[0].min(lengths[1]) - MIN_SEGMENT * out.width;
                         turns.push(UTurn {
                             run,
                             arms: [first, last],

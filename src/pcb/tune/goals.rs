@@ -1,16 +1,16 @@
 //! Turns the rules, which relate nets to one another, into a window for each net.
 //!
-//! First each group's level is chosen, which is the length that it is matched to. It is the one that most of its nets
-//! already meet, if a third of them do and all can be made that short. Then the planned lengths are raised until
-//! every rule holds at once. That is the least solution of a system of difference constraints, found as in the
+//! First the length that each group is matched to is chosen, which is its reference length. It is the one that most of
+//! its nets already meet, if a third of them do and all can be made that short. Then the planned lengths are raised
+//! until every rule holds at once. That is the least solution of a system of difference constraints, found as in the
 //! Bellman-Ford algorithm. A net that is already within its window is planned to keep its length.
 
 use super::layout::Layout;
+use crate::geometry::MM;
 use crate::meander::Window;
-use crate::pcb::geometry::MM;
 use crate::pcb::measure::Extent;
 use crate::pcb::rules::Metric;
-use crate::pcb::task::{Constraint, Level};
+use crate::pcb::task::{Constraint, MatchTo};
 
 /// How far into its window a net that has to change is brought, in nanometres, if the window is wide enough.
 pub(super) const MARGIN: f64 = 0.05 * MM;
@@ -29,7 +29,7 @@ impl Layout<'_> {
         match metric {
             Metric::Length => 1.0,
             Metric::Delay if tracks.length > 0.0 => tracks.delay / tracks.length,
-            Metric::Delay => self.scene.board.via_slowness(0),
+            Metric::Delay => self.context.board.via_slowness(0),
         }
     }
 
@@ -46,7 +46,7 @@ impl Layout<'_> {
     /// The changes of length that would bring a signal within its pair's skew.
     pub fn skew_slack(&self, signal: usize) -> Window {
         let rule =
-            self.scene.task.constraints.iter().find(|rule| rule.is_pair && rule.signals.contains(&signal));
+            self.context.task.constraints.iter().find(|rule| rule.is_pair && rule.signals.contains(&signal));
         let (Some(rule), Some(partner)) = (rule, self.partner(signal)) else { return Window::ANY };
         let lag = (self.extent(partner) - self.extent(signal))[rule.metric];
         let (rate, skew) = (self.rate(signal, rule.metric), rule.tolerance + rule.metric.rounding() / 2.0);
@@ -56,7 +56,7 @@ impl Layout<'_> {
     /// A goal for each signal, given the most that each is known to be able to lose.
     pub fn goals(&self, spare: &[f64]) -> Vec<Goal> {
         let mut plan = Plan { layout: self, spare, changes: vec![0.0; spare.len()] };
-        let rules = &self.scene.task.constraints;
+        let rules = &self.context.task.constraints;
         let groups = || rules.iter().filter(|rule| !rule.is_pair);
         groups().for_each(|rule| plan.lower(rule));
         for _ in 0..=2 * rules.len() {
@@ -64,7 +64,7 @@ impl Layout<'_> {
         }
         let mut goals = vec![Goal([Window::ANY; 2]); spare.len()];
         // Where rules contradict one another, a target has the last word.
-        let is_target = |rule: &&Constraint| matches!(rule.level, Level::Target(_));
+        let is_target = |rule: &&Constraint| matches!(rule.reference, MatchTo::Target(_));
         for rule in groups().filter(|rule| !is_target(rule)).chain(groups().filter(is_target)) {
             for signal in plan.members(rule) {
                 let (window, own) = (
@@ -90,9 +90,9 @@ struct Plan<'a> {
 impl Plan<'_> {
     /// The signals of a rule that are connected. A group whose strobe is open has nothing to be matched to.
     fn members(&self, rule: &Constraint) -> Vec<usize> {
-        let is_connected = |signal: &usize| self.layout.scene.signals[*signal].fixed.is_some();
-        let has_level = !matches!(rule.level, Level::Signal(strobe) if !is_connected(&strobe));
-        rule.signals.iter().copied().filter(|signal| has_level && is_connected(signal)).collect()
+        let is_connected = |signal: &usize| self.layout.context.signals[*signal].fixed.is_some();
+        let has_reference = !matches!(rule.reference, MatchTo::Signal(strobe) if !is_connected(&strobe));
+        rule.signals.iter().copied().filter(|signal| has_reference && is_connected(signal)).collect()
     }
 
     fn value_after(&self, rule: &Constraint, signal: usize, change: f64) -> f64 {
@@ -124,18 +124,20 @@ impl Plan<'_> {
             .iter()
             .map(|&signal| self.value_after(rule, signal, -self.spare[signal]))
             .fold(f64::MIN, f64::max);
-        let top = match rule.level {
-            Level::Target(target) => target + rule.tolerance,
-            Level::Signal(strobe) => floor.max(self.value(rule, strobe) + rule.tolerance),
-            Level::Longest => {
+        let top = match rule.reference {
+            MatchTo::Target(target) => target + rule.tolerance,
+            MatchTo::Signal(strobe) => floor.max(self.value(rule, strobe) + rule.tolerance),
+            MatchTo::Longest => {
                 let mut values: Vec<_> = members.iter().map(|&signal| self.value(rule, signal)).collect();
                 values.sort_by(f64::total_cmp);
                 let reach = rule.tolerance + rule.metric.rounding() / 4.0;
                 let meeting =
                     |top: &f64| values.iter().filter(|&&value| top - reach <= value && value <= *top).count();
-                let favourite = values.iter().copied().filter(|&top| top >= floor).rev().max_by_key(meeting);
-                // Unless a third of the group agrees on a level, nearly all must change, so the lowest is best.
-                let agreed = favourite.filter(|top| meeting(top) >= 2.max(values.len().div_ceil(3)));
+                let most_common =
+                    values.iter().copied().filter(|&top| top >= floor).rev().max_by_key(meeting);
+                // Unless a third of the group agrees on a reference length, nearly all must change, so the lowest is
+                // best.
+                let agreed = most_common.filter(|top| meeting(top) >= 2.max(values.len().div_ceil(3)));
                 agreed.unwrap_or(values.first().map_or(floor, |shortest| floor.max(*shortest)))
             }
         };
@@ -145,25 +147,27 @@ impl Plan<'_> {
     /// Plans to lengthen the signals that are too short for a rule. This is one relaxation step.
     fn raise(&mut self, rule: &Constraint) {
         let (members, highest) = (self.members(rule), self.highest(rule));
-        let level = match rule.level {
-            Level::Longest => highest,
-            Level::Target(target) => target,
-            Level::Signal(_) if members.is_empty() => return,
-            Level::Signal(strobe) => {
+        let reference = match rule.reference {
+            MatchTo::Longest => highest,
+            MatchTo::Target(target) => target,
+            MatchTo::Signal(_) if members.is_empty() => return,
+            MatchTo::Signal(strobe) => {
                 self.bring_inside(rule, strobe, highest - rule.tolerance, 1.0);
                 self.value(rule, strobe)
             }
         };
-        members.into_iter().for_each(|signal| self.bring_inside(rule, signal, level - rule.tolerance, 1.0));
+        members
+            .into_iter()
+            .for_each(|signal| self.bring_inside(rule, signal, reference - rule.tolerance, 1.0));
     }
 
     /// The lengths or delays that a rule allows a signal, once every signal has changed as planned.
     fn window(&self, rule: &Constraint, signal: usize) -> Window {
-        let about = |level: f64, reach: f64| Window { min: level - reach, max: level + reach };
-        match rule.level {
-            Level::Longest => about(self.highest(rule) - rule.tolerance / 2.0, rule.tolerance / 2.0),
-            Level::Target(target) => about(target, rule.tolerance),
-            Level::Signal(strobe) => {
+        let about = |reference: f64, reach: f64| Window { min: reference - reach, max: reference + reach };
+        match rule.reference {
+            MatchTo::Longest => about(self.highest(rule) - rule.tolerance / 2.0, rule.tolerance / 2.0),
+            MatchTo::Target(target) => about(target, rule.tolerance),
+            MatchTo::Signal(strobe) => {
                 let play = if self.changes[strobe] == 0.0 { 0.0 } else { STROBE_PLAY * rule.tolerance };
                 about(self.value(rule, strobe), if signal == strobe { play } else { rule.tolerance - play })
             }

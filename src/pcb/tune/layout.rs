@@ -9,8 +9,8 @@ use std::rc::Rc;
 
 use crate::Options;
 use crate::error::Result;
+use crate::geometry::{Bounds, Capsule, MM, Point};
 use crate::pcb::board::{Board, Segment};
-use crate::pcb::geometry::{Bounds, Capsule, MM, Point};
 use crate::pcb::measure::Extent;
 use crate::pcb::obstacles::{Item, Obstacle, Obstacles};
 use crate::pcb::task::Task;
@@ -21,7 +21,7 @@ pub(super) const ROUNDING: f64 = 5.0;
 const PARALLEL: f64 = 2e-3;
 /// Two parts of one run must lie at least this share of the track between them apart, up to the clearance.
 /// A right angle has 0.71, and a hairpin that touches itself has less.
-const LEAST_OPENING: f64 = 0.6;
+const MIN_OPENING: f64 = 0.6;
 
 pub(super) fn are_parallel(one: Point, other: Point) -> bool {
     one.cross(other).abs() < PARALLEL
@@ -39,7 +39,7 @@ pub(super) const STRAIGHT_ON: f64 = 0.999;
 pub(super) const OBTUSE: f64 = 0.5;
 
 /// What stays the same while a board is tuned.
-pub(super) struct Scene<'a> {
+pub(super) struct Context<'a> {
     pub board: &'a Board,
     pub task: &'a Task,
     pub options: &'a Options,
@@ -52,7 +52,7 @@ pub(super) struct Scene<'a> {
     pub cancelled: Cell<bool>,
 }
 
-impl Scene<'_> {
+impl Context<'_> {
     /// The option `meander-gap`, in nanometres.
     pub fn meander_gap(&self) -> f64 {
         self.options.bus.meander_gap.unwrap_or(0.0) * MM
@@ -69,7 +69,7 @@ pub(super) struct SignalParts {
     /// What lies outside its runs. An open signal has nothing to measure.
     pub fixed: Option<Extent>,
     /// Whether the router has just connected it.
-    pub is_fresh: bool,
+    pub is_newly_routed: bool,
     /// See [`Task::pair_clearance`] and [`Task::pair_gap`].
     pub pair_clearance: f64,
     pub pair_gap: f64,
@@ -151,35 +151,38 @@ pub(super) enum Owner<'a> {
 
 #[derive(Clone)]
 pub(super) struct Layout<'a> {
-    pub scene: &'a Scene<'a>,
+    pub context: &'a Context<'a>,
     pub runs: Vec<Rc<Run>>,
 }
 
 impl<'a> Layout<'a> {
     pub fn runs_of(&self, signal: usize) -> Range<usize> {
-        self.scene.signals[signal].runs.clone()
+        self.context.signals[signal].runs.clone()
     }
 
     pub fn partner(&self, signal: usize) -> Option<usize> {
-        self.scene.task.signals[signal].partner.filter(|&partner| self.scene.signals[partner].fixed.is_some())
+        self.context.task.signals[signal]
+            .partner
+            .filter(|&partner| self.context.signals[partner].fixed.is_some())
     }
 
     /// A signal's length and delay.
     pub fn extent(&self, signal: usize) -> Extent {
         let runs = self.runs[self.runs_of(signal)].iter().map(|run| run.extent);
-        runs.chain(self.scene.signals[signal].fixed).sum()
+        runs.chain(self.context.signals[signal].fixed).sum()
     }
 
     pub fn clearance(&self, run: usize) -> f64 {
-        self.scene.board.clearance(self.runs[run].net)
+        self.context.board.clearance(self.runs[run].net)
     }
 
     /// The free space that two runs need between them.
     pub fn spacing(&self, one: usize, other: usize) -> f64 {
-        let (scene, own, theirs) = (self.scene, &self.runs[one], &self.runs[other]);
-        let is_pair = scene.task.signals[own.signal].partner == Some(theirs.signal) && own.leg == theirs.leg;
+        let (context, own, theirs) = (self.context, &self.runs[one], &self.runs[other]);
+        let is_pair =
+            context.task.signals[own.signal].partner == Some(theirs.signal) && own.leg == theirs.leg;
         if is_pair {
-            scene.signals[own.signal].pair_clearance
+            context.signals[own.signal].pair_clearance
         } else {
             self.clearance(one).max(self.clearance(other))
         }
@@ -199,11 +202,11 @@ impl<'a> Layout<'a> {
         bounds: Bounds,
         mut test: impl FnMut(Capsule, Owner<'a>) -> bool,
     ) -> bool {
-        let (scene, layer, clearance) = (self.scene, self.runs[run].layer, self.clearance(run));
-        scene.work.set(scene.work.get() + 1);
+        let (context, layer, clearance) = (self.context, self.runs[run].layer, self.clearance(run));
+        context.work.set(context.work.get() + 1);
         // Once the job is cancelled everything is in the way, so that every search soon gives up.
-        scene.cancelled.set(scene.cancelled.get() || (scene.poll)(scene.work.get()).is_err());
-        if scene.cancelled.get() {
+        context.cancelled.set(context.cancelled.get() || (context.poll)(context.work.get()).is_err());
+        if context.cancelled.get() {
             return true;
         }
         for (number, other) in self.runs.iter().enumerate().filter(|(_, other)| other.layer == layer) {
@@ -218,7 +221,7 @@ impl<'a> Layout<'a> {
                 return true;
             }
         }
-        let mut near = scene.obstacles.near(layer, bounds.grown(clearance));
+        let mut near = context.obstacles.near(layer, bounds.grown(clearance));
         near.any(|obstacle| test(obstacle.capsule.grown(obstacle.spacing(clearance)), Owner::Fixed(obstacle)))
     }
 
@@ -267,7 +270,7 @@ impl<'a> Layout<'a> {
         let crowds = |first: usize, second: usize| {
             let (one, other) = (segments[first].chord(), segments[second].chord());
             let widths = one.radius + other.radius;
-            let opening = LEAST_OPENING * (distances[second] - distances[first + 1]);
+            let opening = MIN_OPENING * (distances[second] - distances[first + 1]);
             one.bounds().grown(clearance).meets(&other.bounds())
                 && one.gap(&other) + ROUNDING < clearance.min(opening - widths)
         };
@@ -293,11 +296,17 @@ impl<'a> Layout<'a> {
     pub fn set(&mut self, run: usize, segments: Vec<Segment>) {
         let old = &self.runs[run];
         self.runs[run] = Rc::new(Run::new(
-            self.scene.board,
+            self.context.board,
             [old.signal, old.leg, old.net, old.layer],
             segments,
             old.joins.clone(),
         ));
+    }
+
+    /// Whether `runs`, which lie as they do in `earlier`, are clear of the runs that have moved since.
+    pub fn fits_as_in(&self, earlier: &Self, mut runs: impl Iterator<Item = usize>) -> bool {
+        let has_moved = |owner: Owner| matches!(owner, Owner::Run { run, .. } if !Rc::ptr_eq(&self.runs[run], &earlier.runs[run]));
+        runs.all(|run| self.is_clear(run, &self.runs[run].segments, has_moved))
     }
 
     /// Whether a signal lies as it does in `other`.

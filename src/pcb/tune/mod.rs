@@ -10,8 +10,10 @@
 //! A signal that is too long has its meanders lowered ([`drag`]) or is pulled tight ([`tighten`]); if that is not
 //! enough, its group is matched to a greater length. A signal that is too short gets serpentines ([`serpentine`]),
 //! and moves others aside if it must ([`shove`]). While some are still short, [`pack`] shares the room out again.
+//! At the end, [`finish`] removes the jogs that are left.
 //!
-//! **Cost.** Each net or pair that is outside its window costs a constant plus the square of its miss.
+//! **Cost.** Each net or pair that is outside its window costs a constant plus the square of its miss. The search
+//! follows that cost, but of two results the better is the one in which fewer are outside.
 //!
 //! **Complexity.** A pass that pulls a run of n segments tight tries O(n²) shortcuts, and a serpentine takes one
 //! search for obstacles along each straight part. Packing stops after a number of searches that is proportional to
@@ -20,6 +22,7 @@
 mod adjust;
 mod coupling;
 mod drag;
+mod finish;
 mod goals;
 mod layout;
 mod pack;
@@ -28,27 +31,24 @@ mod serpentine;
 mod shove;
 mod tighten;
 
-use std::rc::Rc;
-
 use rustc_hash::FxHashSet;
 
-use super::board::{Board, MAX_COORDINATE, Segment, Track};
-use super::geometry::{Bounds, Capsule};
-use super::measure::Trace;
+use super::board::{Board, MAX_COORDINATE, Track};
+use super::measure::SignalPath;
 use super::task::Task;
 use crate::error::Result;
+use crate::geometry::Bounds;
 use crate::job::Job;
 use adjust::Adjuster;
 use goals::Goal;
 use layout::{Layout, Owner};
+pub(super) use pack::Score;
 use pack::{Packer, Unit};
 
-/// How often the levels may rise because a net turns out not to get short enough.
+/// How often the reference lengths may rise because a net turns out not to get short enough.
 const MAX_PLANS: usize = 6;
 /// Nanometres added to the shortest length that a net has reached, so that it can be reached again.
-const FLOOR_MARGIN: f64 = 2000.0;
-/// The searches for obstacles that packing may use for each signal, at the usual effort.
-const WORK_A_SIGNAL: usize = 25_000;
+const SHORTEST_MARGIN: f64 = 2000.0;
 /// How many things in a failing signal's way are named.
 const MAX_OBSTRUCTIONS: usize = 4;
 
@@ -59,21 +59,26 @@ pub(super) struct Tuned {
     pub shortfalls: Vec<f64>,
     /// For each signal that misses its window, what lies closest along it.
     pub obstructions: Vec<Vec<String>>,
-    /// The pads that it cuts off from their pours, once those have been checked.
-    pub cut_pads: Vec<usize>,
-    pub cost: f64,
+    pub score: Score,
 }
 
-/// Tunes a board. `fresh` lists the nets that the router has just connected.
-pub(super) fn tune(board: &Board, task: &Task, fresh: &[usize], job: &Job) -> Result<Tuned> {
+/// Tunes a board. `newly_routed` lists the nets that the router has just connected. A last try looks for room for
+/// longer.
+pub(super) fn tune(
+    board: &Board,
+    task: &Task,
+    newly_routed: &[usize],
+    is_last_try: bool,
+    job: &Job,
+) -> Result<Tuned> {
     // Step 1: split the board into the runs that may move and the fixed copper around them.
-    let traces = (0..task.signals.len()).map(|signal| Trace::of_signal(board, task, signal, job));
-    let traces = traces.collect::<Result<Vec<_>>>()?;
+    let paths = (0..task.signals.len()).map(|signal| SignalPath::of_signal(board, task, signal, job));
+    let paths = paths.collect::<Result<Vec<_>>>()?;
     let poll = |count| job.poll_at(count);
-    let (scene, runs, kept) = runs::take_apart(board, task, &traces, fresh, job.options, &poll);
-    let given = Layout { scene: &scene, runs };
+    let (context, runs, kept) = runs::extract(board, task, &paths, newly_routed, job.options, &poll);
+    let given = Layout { context: &context, runs };
     let signals = 0..task.signals.len();
-    let units: Vec<Unit> = (signals.clone().filter(|&signal| traces[signal].is_some()))
+    let units: Vec<Unit> = (signals.clone().filter(|&signal| paths[signal].is_some()))
         .filter(|&signal| given.partner(signal).is_none_or(|partner| partner > signal))
         .map(|signal| [signal].into_iter().chain(given.partner(signal)).collect())
         .collect();
@@ -92,29 +97,30 @@ pub(super) fn tune(board: &Board, task: &Task, fresh: &[usize], job: &Job) -> Re
     let (mut layout, goals) = shorten(&start, &units, job)?;
     // Step 4: lengthen what is too short, and undo the changes that gained nothing.
     let packer = Packer { units: &units, goals: &goals };
-    let is_given = |unit: &Unit| !scene.signals[unit[0]].is_fresh;
+    let is_given = |unit: &Unit| !context.signals[unit[0]].is_newly_routed;
     let is_kept: Vec<_> =
         units.iter().zip(packer.misses(&start)).map(|(unit, miss)| is_given(unit) && miss == 0.0).collect();
-    packer.pack(&mut layout, &is_kept, WORK_A_SIGNAL * signals.len(), job)?;
+    packer.pack(&mut layout, &is_kept, is_last_try, job)?;
     undo_setbacks(&mut layout, &start, &packer);
+    layout.remove_jogs(&given, &packer);
     job.poll()?;
 
     // Step 5: write the signals that have changed back into a copy of the board.
     let mut tuned = board.try_clone()?;
-    for (signal, (traces, kept)) in traces.iter().zip(kept).enumerate() {
-        let Some(traces) = traces else { continue };
+    for (signal, (paths, kept)) in paths.iter().zip(kept).enumerate() {
+        let Some(paths) = paths else { continue };
         // KiCad counts dead ends into a net's length, so they go if they would spoil the match that it shows.
-        let dead_ends: f64 = traces.iter().map(|trace| trace.dead_ends(board).length).sum();
+        let dead_ends: f64 = paths.iter().map(|path| path.dead_ends(board).length).sum();
         let slack = layout.slack(signal, &goals[signal]).meet(layout.skew_slack(signal));
-        let is_untouched = layout.is_same(&given, signal) && !scene.signals[signal].is_fresh;
+        let is_untouched = layout.is_same(&given, signal) && !context.signals[signal].is_newly_routed;
         if is_untouched && (slack.contains(dead_ends) || !slack.contains(0.0)) {
             continue;
         }
-        for (trace, mut tracks) in traces.iter().zip(kept) {
-            for run in layout.runs[layout.runs_of(signal)].iter().filter(|run| run.net == trace.net) {
+        for (path, mut tracks) in paths.iter().zip(kept) {
+            for run in layout.runs[layout.runs_of(signal)].iter().filter(|run| run.net == path.net) {
                 tracks.extend(run.segments.iter().map(|&segment| Track::new(segment, run.layer, run.net)));
             }
-            trace.rewrite(board, tracks, &mut tuned);
+            path.rewrite(board, tracks, &mut tuned);
         }
     }
     let slack = |signal: usize| layout.slack(signal, &goals[signal]).meet(layout.skew_slack(signal));
@@ -124,8 +130,7 @@ pub(super) fn tune(board: &Board, task: &Task, fresh: &[usize], job: &Job) -> Re
         board: tuned,
         shortfalls: signals.clone().map(|signal| slack(signal).min.max(0.0)).collect(),
         obstructions: signals.map(obstructions).collect(),
-        cut_pads: Vec::new(),
-        cost: packer.cost(&layout),
+        score: packer.score(&layout),
     })
 }
 
@@ -134,8 +139,12 @@ pub(super) fn tune(board: &Board, task: &Task, fresh: &[usize], job: &Job) -> Re
 /// At first, a designer's net is assumed able to lose any length, and a new connection none, as it is tight already.
 /// Each round plans with these limits, tries the plan, and lowers the limit of each signal that stayed too long.
 fn shorten<'a>(start: &Layout<'a>, units: &[Unit], job: &Job) -> Result<(Layout<'a>, Vec<Goal>)> {
-    let mut spare: Vec<_> =
-        start.scene.signals.iter().map(|signal| if signal.is_fresh { 0.0 } else { MAX_COORDINATE }).collect();
+    let mut spare: Vec<_> = start
+        .context
+        .signals
+        .iter()
+        .map(|signal| if signal.is_newly_routed { 0.0 } else { MAX_COORDINATE })
+        .collect();
     let mut layout = start.clone();
     for _ in 0..MAX_PLANS {
         let goals = start.goals(&spare);
@@ -149,7 +158,7 @@ fn shorten<'a>(start: &Layout<'a>, units: &[Unit], job: &Job) -> Result<(Layout<
         for &signal in
             units.iter().flatten().filter(|&&signal| layout.slack(signal, &goals[signal]).max < 0.0)
         {
-            let lost = ((start.extent(signal) - layout.extent(signal)).length - FLOOR_MARGIN).max(0.0);
+            let lost = ((start.extent(signal) - layout.extent(signal)).length - SHORTEST_MARGIN).max(0.0);
             has_learnt |= lost < spare[signal];
             spare[signal] = spare[signal].min(lost);
         }
@@ -170,47 +179,19 @@ fn undo_setbacks<'a>(layout: &mut Layout<'a>, start: &Layout<'a>, packer: &Packe
         }
         let (mut trial, runs) = (layout.clone(), || unit.iter().flat_map(|&signal| start.runs_of(signal)));
         runs().for_each(|run| trial.runs[run] = start.runs[run].clone());
-        let has_moved = |owner: Owner| matches!(owner, Owner::Run { run, .. } if !Rc::ptr_eq(&trial.runs[run], &start.runs[run]));
-        if runs().all(|run| trial.is_clear(run, &trial.runs[run].segments, has_moved)) {
+        if trial.fits_as_in(start, runs()) {
             *layout = trial;
         }
     }
-    if packer.cost(layout) > packer.cost(start) {
+    if packer.score(layout) > packer.score(start) {
         *layout = start.clone();
     }
 }
 
 impl Layout<'_> {
-    /// Drops the tiny segments that lead from the router's grid to the centre of a pad or a via, where tightening
-    /// could not absorb them. The track then ends a little off the centre, well inside the copper.
-    fn trim_ends(&mut self, run: usize) {
-        let board = self.scene.board;
-        let (net, layer, mut segments) =
-            (self.runs[run].net, self.runs[run].layer, self.runs[run].segments.clone());
-        for end in self.runs[run].ends() {
-            let holds = |tip: &Segment| {
-                let mut vias = board.vias.iter().filter(|via| via.net == net && via.centre == end);
-                let mut pads = board
-                    .pads
-                    .iter()
-                    .filter(|pad| pad.net == net && pad.centre == end && pad.layers.contains(layer));
-                vias.any(|via| tip.b.distance(end) < via.diameter / 4.0)
-                    || pads.any(|pad| pad.touches(&Capsule::disc(tip.b, 1.0)))
-            };
-            while segments.len() > 1
-                && segments[0].length() < drag::LEAST_SEGMENT * segments[0].width
-                && holds(&segments[0])
-            {
-                segments.remove(0);
-            }
-            segments = segments.iter().rev().map(|segment| segment.reversed()).collect();
-        }
-        self.set(run, segments);
-    }
-
     /// What takes the most room from beside a signal's tracks.
     fn obstructions(&self, signal: usize) -> Vec<String> {
-        let (board, mut tally) = (self.scene.board, Vec::<(String, f64)>::new());
+        let (board, mut tally) = (self.context.board, Vec::<(String, f64)>::new());
         for run in self.runs_of(signal) {
             for segment in &self.runs[run].segments {
                 self.collides(run, &segment.chord().grown(self.pitch(run)), |owner| {
@@ -229,7 +210,7 @@ impl Layout<'_> {
             }
         }
         tally.sort_by(|a, b| b.1.total_cmp(&a.1));
-        let nets = || self.scene.task.signals[signal].legs.iter().map(|leg| leg.net);
+        let nets = || self.context.task.signals[signal].legs.iter().map(|leg| leg.net);
         let is_locked = board.tracks.iter().any(|track| track.locked && nets().any(|net| net == track.net));
         let locked = is_locked.then(|| "its own locked tracks".to_owned());
         locked.into_iter().chain(tally.into_iter().map(|entry| entry.0)).take(MAX_OBSTRUCTIONS).collect()

@@ -4,15 +4,15 @@
 //! the nets that run beside it lose their meanders, and are tuned again in a sweep across the bus. Each takes the
 //! room behind it first, and then packs the nets ahead of it to the far side, so that the free room travels across
 //! the bus with the sweep. A sweep is kept only if it lowers the cost, and spoils no net that met its rules on the
-//! board as it was given.
+//! board as it was given. Of the layouts that it passes through, the one with the fewest failing nets is the result.
 
 use super::adjust::Adjuster;
 use super::goals::Goal;
 use super::layout::{Layout, Owner};
 use crate::error::Result;
+use crate::geometry::{MM, Point};
 use crate::job::Job;
 use crate::options::common::Effort;
-use crate::pcb::geometry::{MM, Point};
 
 /// What a net costs for being outside its window at all, in square millimetres of miss.
 const FAILURE_COST: f64 = 0.5;
@@ -21,10 +21,40 @@ const NEIGHBOURHOOD: f64 = 3.0;
 /// The most units in one sweep. A longer one is more likely to cost some net its result.
 const MAX_BUNDLE: usize = 8;
 /// The share of the cost that a sweep must save to count as progress.
-const LEAST_PROGRESS: f64 = 0.02;
+const MIN_PROGRESS: f64 = 0.02;
+/// The searches for obstacles that packing may use for each signal, at the usual effort.
+const WORK_A_SIGNAL: usize = 25_000;
+/// The most searches for a last try at a bus that nearly matches, which take a few seconds.
+const MAX_LAST_TRY_WORK: usize = 1_500_000;
 
 /// A net, or the two nets of a pair.
 pub(super) type Unit = Vec<usize>;
+
+/// How far a layout is from meeting its goals. The fewest failures come first, so that a net that cannot be matched
+/// costs no other net its result.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub(in crate::pcb) struct Score {
+    pub failures: usize,
+    pub cost: f64,
+}
+
+/// What the local search works from, and when it stops.
+struct LocalSearch<'s, 'a, 'j> {
+    /// The layout before any unit was lengthened.
+    start: &'s Layout<'a>,
+    is_kept: &'s [bool],
+    stall_limit: usize,
+    /// The count of searches for obstacles at which it ends.
+    work: usize,
+    random: fastrand::Rng,
+    job: &'s Job<'j>,
+}
+
+impl LocalSearch<'_, '_, '_> {
+    fn has_work_left(&self) -> bool {
+        self.start.context.work.get() < self.work && !self.job.out_of_time()
+    }
+}
 
 pub(super) struct Packer<'g> {
     pub units: &'g [Unit],
@@ -46,7 +76,7 @@ impl Packer<'_> {
     }
 
     /// Squares make the worst net count most, since it sets the spread.
-    pub fn cost(&self, layout: &Layout) -> f64 {
+    fn cost(&self, layout: &Layout) -> f64 {
         self.misses(layout)
             .into_iter()
             .filter(|&miss| miss > 0.0)
@@ -54,9 +84,16 @@ impl Packer<'_> {
             .sum()
     }
 
+    pub fn score(&self, layout: &Layout) -> Score {
+        Score {
+            failures: self.misses(layout).iter().filter(|&&miss| miss > 0.0).count(),
+            cost: self.cost(layout),
+        }
+    }
+
     /// Lengthens every unit that is too short. `is_kept` tells the units that must not lose their result.
-    pub fn pack(&self, layout: &mut Layout, is_kept: &[bool], work: usize, job: &Job) -> Result<()> {
-        let (scene, start) = (layout.scene, layout.clone());
+    pub fn pack(&self, layout: &mut Layout, is_kept: &[bool], is_last_try: bool, job: &Job) -> Result<()> {
+        let start = layout.clone();
         let misses = self.misses(layout);
         // Step 1: tune each unit once, pairs first and then by falling miss. If that leaves a miss, try it again
         // without wide gaps between arms.
@@ -66,43 +103,105 @@ impl Packer<'_> {
         });
         self.sweep(layout, &order, true, job)?;
         if self.cost(layout) > 0.0 {
-            let mut dense = start;
+            let mut dense = start.clone();
             self.sweep(&mut dense, &order, false, job)?;
-            if self.cost(&dense) < self.cost(layout) {
+            if self.score(&dense) < self.score(layout) {
                 *layout = dense;
             }
         }
 
-        // Step 2: draw a short unit, favouring the worst, and retune it with its neighbours. The cost never rises.
-        let (stall_limit, work) = match job.options.common.effort {
-            Effort::Fast => (4, work / 4),
-            Effort::Balanced => (30, work),
-            Effort::Best => (200, 10 * work),
+        // Step 2: improve on that by a local search. With more effort, start again in a random order when it stalls.
+        let work = WORK_A_SIGNAL * self.goals.len();
+        let (stall_limit, restarts, work) = match job.options.common.effort {
+            Effort::Fast => (4, 0, work / 4),
+            Effort::Balanced if is_last_try => (30, 8, MAX_LAST_TRY_WORK.min(10 * work)),
+            Effort::Balanced => (30, 0, work),
+            Effort::Best => (60, 8, 10 * work),
         };
-        let (mut random, mut stalled) = (fastrand::Rng::with_seed(job.options.common.seed), 0);
-        while stalled < stall_limit && scene.work.get() < work && !job.out_of_time() {
-            job.advance(scene.work.get() as f64 / work as f64)?;
-            let misses = self.misses(layout);
+        let random = fastrand::Rng::with_seed(job.options.common.seed ^ u64::from(is_last_try));
+        let mut search = LocalSearch { start: &start, is_kept, stall_limit, work, random, job };
+        self.improve(layout, &mut search)?;
+        for _ in 0..restarts {
+            if self.cost(layout) == 0.0 || !search.has_work_left() {
+                break;
+            }
+            let mut trial = start.clone();
+            search.random.shuffle(&mut order);
+            self.sweep(&mut trial, &order, false, job)?;
+            self.improve(&mut trial, &mut search)?;
+            if self.score(&trial) < self.score(layout) {
+                *layout = trial;
+            }
+        }
+
+        // Step 3: the units that still fail give their room back, and take it again with the most hopeful first.
+        let misses = self.misses(layout);
+        let mut failing: Vec<_> = (0..misses.len()).filter(|&unit| self.is_short(layout, unit)).collect();
+        failing.sort_by(|&a, &b| misses[a].total_cmp(&misses[b]));
+        if failing.len() > 1 && !job.out_of_time() {
+            let mut trial = layout.clone();
+            failing.iter().flat_map(|&unit| &self.units[unit]).for_each(|&signal| trial.tighten(signal));
+            self.sweep(&mut trial, &failing, false, job)?;
+            if self.score(&trial) < self.score(layout) {
+                *layout = trial;
+            }
+        }
+        job.poll()
+    }
+
+    /// Draws a short unit, favouring the worst, and retunes it with its neighbours, for as long as that lowers the
+    /// cost. The layout with the best score on the way is the result.
+    fn improve<'a>(&self, best: &mut Layout<'a>, search: &mut LocalSearch<'_, 'a, '_>) -> Result<()> {
+        let (mut layout, mut stalled) = (best.clone(), 0);
+        while stalled < search.stall_limit && search.has_work_left() {
+            search.job.advance(layout.context.work.get() as f64 / search.work as f64)?;
+            let (misses, random) = (self.misses(&layout), &mut search.random);
             let mut failing: Vec<_> =
-                (0..misses.len()).filter(|&unit| misses[unit] > 0.0 && self.is_short(layout, unit)).collect();
+                (0..misses.len()).filter(|&unit| self.is_short(&layout, unit)).collect();
             failing.sort_by(|&a, &b| misses[b].total_cmp(&misses[a]));
             let Some(&short) = failing.get((random.f64().powi(2) * failing.len() as f64) as usize) else {
                 break;
             };
 
             let mut trial = layout.clone();
-            let order = self.bundle(layout, short, &mut random);
+            let order = self.bundle(&layout, short, random);
+            if random.bool() {
+                self.rewind(&mut trial, search.start, &order);
+            }
             order.iter().flat_map(|&unit| &self.units[unit]).for_each(|&signal| trial.tighten(signal));
-            self.sweep(&mut trial, &order, false, job)?;
-            let loses = |(unit, miss): (usize, f64)| is_kept[unit] && miss > 0.0 && misses[unit] == 0.0;
-            let gain = self.cost(layout) - self.cost(&trial);
+            self.sweep(&mut trial, &order, false, search.job)?;
+            let loses =
+                |(unit, miss): (usize, f64)| search.is_kept[unit] && miss > 0.0 && misses[unit] == 0.0;
+            let gain = self.cost(&layout) - self.cost(&trial);
             stalled += 1;
             if gain > 0.0 && !self.misses(&trial).into_iter().enumerate().any(loses) {
-                stalled = if gain > LEAST_PROGRESS * self.cost(layout) { 0 } else { stalled };
-                *layout = trial;
+                stalled = if gain > MIN_PROGRESS * self.cost(&layout) { 0 } else { stalled };
+                layout = trial;
+                if self.score(&layout) < self.score(best) {
+                    *best = layout.clone();
+                }
             }
         }
-        job.poll()
+        Ok(())
+    }
+
+    /// Puts as many of `units` as there is room for back to where they were at the start. Tightening alone cannot take
+    /// the meanders out of a pair, since it moves one track at a time and keeps it beside its partner.
+    fn rewind<'a>(&self, layout: &mut Layout<'a>, start: &Layout<'a>, units: &[usize]) {
+        let runs = |unit: usize| self.units[unit].iter().flat_map(|&signal| start.runs_of(signal));
+        let mut units = units.to_vec();
+        loop {
+            let mut trial = layout.clone();
+            units
+                .iter()
+                .flat_map(|&unit| runs(unit))
+                .for_each(|run| trial.runs[run] = start.runs[run].clone());
+            let count = units.len();
+            units.retain(|&unit| trial.fits_as_in(start, runs(unit)));
+            if units.len() == count {
+                return *layout = trial;
+            }
+        }
     }
 
     fn is_short(&self, layout: &Layout, unit: usize) -> bool {

@@ -5,55 +5,55 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
-use super::layout::{Run, Scene, SignalParts};
+use super::layout::{Context, Run, SignalParts};
 use crate::Options;
 use crate::error::Result;
+use crate::geometry::Capsule;
 use crate::pcb::board::{Board, Segment, Track};
 use crate::pcb::connectivity::Link;
-use crate::pcb::geometry::Capsule;
-use crate::pcb::measure::{Extent, Trace};
+use crate::pcb::measure::{Extent, SignalPath};
 use crate::pcb::obstacles::{Item, Obstacles};
 use crate::pcb::task::Task;
 
 /// For each leg of a signal, the live tracks that are in no run.
 type KeptTracks = Vec<Vec<Track>>;
 
-/// Splits a board into the runs that may move and the scene around them.
-pub(super) fn take_apart<'a>(
+/// Splits a board into the runs that may move and the fixed copper around them.
+pub(super) fn extract<'a>(
     board: &'a Board,
     task: &'a Task,
-    traces: &[Option<Vec<Trace>>],
-    fresh: &[usize],
+    paths: &[Option<Vec<SignalPath>>],
+    newly_routed: &[usize],
     options: &'a Options,
     poll: &'a dyn Fn(usize) -> Result<()>,
-) -> (Scene<'a>, Vec<Rc<Run>>, Vec<KeptTracks>) {
+) -> (Context<'a>, Vec<Rc<Run>>, Vec<KeptTracks>) {
     let (mut runs, mut signals, mut kept) = (Vec::<Run>::new(), Vec::new(), Vec::new());
     // Step 1: the unlocked tracks on each signal's path become runs. All other tracks are fixed.
     let mut fixed_tracks = board.tracks.clone();
-    for (signal, traces) in traces.iter().enumerate() {
+    for (signal, paths) in paths.iter().enumerate() {
         let (first, mut kept_tracks) = (runs.len(), Vec::new());
-        for (leg, trace) in traces.iter().flatten().enumerate() {
-            let (chains, movable) = chains(board, trace);
+        for (leg, path) in paths.iter().flatten().enumerate() {
+            let (chains, movable) = chains(board, path);
             let run =
-                |(layer, segments)| Run::new(board, [signal, leg, trace.net, layer], segments, Rc::new([]));
+                |(layer, segments)| Run::new(board, [signal, leg, path.net, layer], segments, Rc::new([]));
             runs.extend(chains.into_iter().map(run));
-            fixed_tracks.retain(|track| track.net != trace.net);
-            let others = trace.graph.edges.iter().enumerate().filter(|(edge, _)| !movable.contains(edge));
+            fixed_tracks.retain(|track| track.net != path.net);
+            let others = path.graph.edges.iter().enumerate().filter(|(edge, _)| !movable.contains(edge));
             fixed_tracks.extend(others.filter_map(|(_, edge)| match edge.link {
                 Link::Track { index, segment } => Some(Track { segment, ..board.tracks[index] }),
                 _ => None,
             }));
-            kept_tracks.push(trace.live_tracks(board, &movable));
+            kept_tracks.push(path.live_tracks(board, &movable));
         }
         let in_runs: Extent = runs[first..].iter().map(|run| run.extent).sum();
         signals.push(SignalParts {
             runs: first..runs.len(),
-            fixed: traces
+            fixed: paths
                 .as_ref()
-                .map(|traces| traces.iter().map(|trace| trace.extent(board, task)).sum::<Extent>() - in_runs),
+                .map(|paths| paths.iter().map(|path| path.extent(board, task)).sum::<Extent>() - in_runs),
             pair_clearance: task.pair_clearance(board, signal),
             pair_gap: task.pair_gap(board, signal),
-            is_fresh: task.signals[signal].legs.iter().any(|leg| fresh.contains(&leg.net)),
+            is_newly_routed: task.signals[signal].legs.iter().any(|leg| newly_routed.contains(&leg.net)),
         });
         kept.push(kept_tracks);
     }
@@ -74,7 +74,7 @@ pub(super) fn take_apart<'a>(
         }
         run.joins = joins.into();
     }
-    let scene = Scene {
+    let context = Context {
         board,
         task,
         options,
@@ -84,24 +84,22 @@ pub(super) fn take_apart<'a>(
         work: Cell::new(0),
         cancelled: Cell::new(false),
     };
-    (scene, runs.into_iter().map(Rc::new).collect(), kept)
+    (context, runs.into_iter().map(Rc::new).collect(), kept)
 }
 
-/// The layer and the segments of each run along a trace, and the edges that they are made of.
-fn chains(board: &Board, trace: &Trace) -> (Vec<(usize, Vec<Segment>)>, FxHashSet<usize>) {
+/// The layer and the segments of each run along a path, and the edges that they are made of.
+fn chains(board: &Board, path: &SignalPath) -> (Vec<(usize, Vec<Segment>)>, FxHashSet<usize>) {
     let (mut chains, mut edges) = (Vec::<(usize, Vec<Segment>)>::new(), FxHashSet::default());
     let mut is_open = false;
-    for &(edge, from) in &trace.path {
-        let Link::Track { index, segment } = trace.graph.edges[edge].link else {
+    for &(edge, from) in &path.steps {
+        let Link::Track { index, segment } = path.graph.edges[edge].link else {
             is_open = false;
             continue;
         };
-        let (track, branches) = (
-            &board.tracks[index],
-            trace.graph.incident[from].iter().filter(|&&edge| trace.live[edge]).count(),
-        );
+        let (track, branches) =
+            (&board.tracks[index], path.graph.incident[from].iter().filter(|&&edge| path.live[edge]).count());
         if !track.locked {
-            let segment = if trace.graph.edges[edge].ends[0] == from { segment } else { segment.reversed() };
+            let segment = if path.graph.edges[edge].ends[0] == from { segment } else { segment.reversed() };
             match chains.last_mut().filter(|_| is_open && branches == 2) {
                 Some((_, segments)) => segments.push(segment),
                 None => chains.push((track.layer, vec![segment])),

@@ -6,11 +6,11 @@
 //! A *site* is such a straight part. It is divided into *cells* along its length, and a cell's *ceiling* is how far
 //! the track may move aside there.
 
-use super::drag::LEAST_SEGMENT;
+use super::drag::MIN_SEGMENT;
 use super::layout::{Edit, Layout, Owner};
+use crate::geometry::{Bounds, Capsule, Point, offset};
 use crate::meander::{Bump, Serpentine, Window};
 use crate::pcb::board::Segment;
-use crate::pcb::geometry::{Bounds, Capsule, Point, offset};
 
 /// Stations to a pitch. A ceiling is known for each cell between two stations.
 pub(super) const STATIONS: usize = 4;
@@ -179,11 +179,11 @@ impl Layout<'_> {
         let width = tracks
             .iter()
             .fold(0.0, |widest, &(run, index, _)| self.runs[run].segments[index].width.max(widest));
-        let gap = self.clearance(run).max(style.gap * width).max(self.scene.meander_gap());
+        let gap = self.clearance(run).max(style.gap * width).max(self.context.meander_gap());
         let half_width = offset.abs() + width / 2.0;
         let pitch = 2.0 * half_width + gap;
         let cell = pitch / STATIONS as f64;
-        let cells = ((to - from - LEAST_SEGMENT * width) / cell).floor().min(MAX_CELLS);
+        let cells = ((to - from - MIN_SEGMENT * width) / cell).floor().min(MAX_CELLS);
         let along = segment.direction();
         (cells >= (STATIONS + 2 * FLANK) as f64).then(|| Site {
             origin: segment.a + along * ((from + to - cells * cell) / 2.0) - along.normal() * offset,
@@ -191,13 +191,15 @@ impl Layout<'_> {
             cells: cells as usize,
             half_width,
             gap,
-            height: (style.height * pitch).min(self.scene.meander_height() / 2.0),
+            height: (style.height * pitch).min(self.context.meander_height() / 2.0),
             serpentine: Serpentine {
                 pitch,
                 stations: STATIONS,
                 chamfer: cell,
                 least_piece: cell,
-                least_height: (style.least_height * pitch).min(self.scene.meander_height() / 2.0),
+                least_height: (style.least_height * pitch)
+                    .max(MIN_SEGMENT * width)
+                    .min(self.context.meander_height() / 2.0),
             },
             tracks,
         })

@@ -1,26 +1,26 @@
 //! Moves the bus's other tracks aside, to make room for a serpentine.
 //!
-//! A net claims a strip beside one of its straight parts. A track in the way walks round the strip's octagonal
-//! hull, which keeps it at multiples of 45°. Its new segments are the next claim, so a whole bundle is packed to one
+//! A net asks for a strip beside one of its straight parts. A track in the way walks round the strip's octagonal hull,
+//! which keeps it at multiples of 45°. Its new segments push the next track in turn, so a whole bundle is packed to one
 //! side, until free space takes up the movement or fixed copper stops it.
 
 use std::f64::consts::{FRAC_1_SQRT_2, SQRT_2};
 
 use super::layout::{Edit, Layout, Owner, ROUNDING};
 use super::serpentine::{STATIONS, Site, Style};
+use crate::geometry::{Bounds, Capsule, Point};
 use crate::pcb::board::Segment;
-use crate::pcb::geometry::{Bounds, Capsule, Point};
 
-/// The most walks round a hull for one claim.
+/// The most walks round a hull for one strip.
 const MAX_SHOVES: usize = 32;
-/// The heights that a claim may have, in pitches of its serpentine.
+/// The heights that a strip may have, in pitches of its serpentine.
 const HEIGHTS: [f64; 6] = [4.0, 2.5, 1.7, 1.1, 0.75, 0.45];
-/// What a claim must add to the height that is free already, in pitches.
-const LEAST_EXTRA_HEIGHT: f64 = 0.1;
-/// What each unit of a claim's gain takes from its worth, so that of two that would do, the smaller comes first.
+/// What a strip must add to the height that is free already, in pitches.
+const MIN_EXTRA_HEIGHT: f64 = 0.1;
+/// What each unit of a strip's gain takes from its worth, so that of two that would do, the smaller comes first.
 const SIZE_PENALTY: f64 = 0.05;
-/// The shortest claim, in cells: one bump and the chamfers at its foot.
-const LEAST_CELLS: usize = 2 * STATIONS;
+/// The shortest strip, in cells: one bump and the chamfers at its foot.
+const MIN_CELLS: usize = 2 * STATIONS;
 
 /// The eight directions at multiples of 45°, in turning order.
 const DIRECTIONS: [Point; 8] = {
@@ -88,7 +88,7 @@ impl Hull {
 }
 
 /// A strip that a net would like to have free.
-pub(super) struct Claim {
+pub(super) struct Strip {
     /// The runs of its site.
     runs: Vec<usize>,
     /// Its rim, which slopes at 45° so that the tracks that give way do too.
@@ -99,13 +99,13 @@ pub(super) struct Claim {
 
 impl Layout<'_> {
     /// The strips that could add to `signals` if other tracks gave way, the most promising first.
-    pub fn claims(&self, signals: &[usize], wanted: f64, style: Style) -> Vec<Claim> {
-        let mut claims = Vec::new();
+    pub fn strips(&self, signals: &[usize], wanted: f64, style: Style) -> Vec<Strip> {
+        let mut strips = Vec::new();
         for site in self.sites(signals, style) {
             let free = self.ceilings(&site, &|_| true);
             let fixed = self.ceilings(&site, &|owner| !self.gives_way(owner, signals));
             let sizes = std::iter::successors(Some(site.cells), |&cells| {
-                (cells > LEAST_CELLS).then_some((cells * 3 / 5).max(LEAST_CELLS))
+                (cells > MIN_CELLS).then_some((cells * 3 / 5).max(MIN_CELLS))
             });
             for cells in sizes {
                 for first in (0..=site.cells - cells).step_by(cells / 3) {
@@ -114,20 +114,20 @@ impl Layout<'_> {
                             ceilings[first..first + cells].iter().map(|cell| cell[side]).collect::<Vec<_>>()
                         };
                         let most = column(&fixed).into_iter().fold(f64::MAX, f64::min);
-                        claims.extend(site.claims(first, &column(&free), most, side, wanted));
+                        strips.extend(site.strips(first, &column(&free), most, side, wanted));
                     }
                 }
             }
         }
-        claims.sort_by(|a, b| b.worth.total_cmp(&a.worth));
-        claims
+        strips.sort_by(|a, b| b.worth.total_cmp(&a.worth));
+        strips
     }
 
-    /// Clears a claim, and returns each run that has moved with the region where it did. If that fails, the layout
+    /// Clears a strip, and returns each run that has moved with the region where it did. If that fails, the layout
     /// is left illegal and must be dropped.
-    pub fn clear(&mut self, claim: &Claim) -> Option<Vec<(usize, Bounds)>> {
+    pub fn clear(&mut self, strip: &Strip) -> Option<Vec<(usize, Bounds)>> {
         let mut moved = Vec::new();
-        self.push(&mut claim.runs.clone(), &claim.rim, &mut moved)?;
+        self.push(&mut strip.runs.clone(), &strip.rim, &mut moved)?;
         Some(moved).filter(|moved| !moved.is_empty())
     }
 
@@ -138,7 +138,7 @@ impl Layout<'_> {
     }
 
     /// Moves every track out of the way of `copper`, which belongs to the last of `pushers`. None of those moves.
-    /// Each level of the recursion adds to `moved`, which is bounded.
+    /// Each step of the recursion adds to `moved`, which is bounded.
     fn push(
         &mut self,
         pushers: &mut Vec<usize>,
@@ -149,7 +149,7 @@ impl Layout<'_> {
         let signals: Vec<_> = pushers.iter().map(|&run| self.runs[run].signal).collect();
         // A track of a pair pushes its partner at the gap that they have, so that the two stay side by side.
         let signal = self.runs[pusher].signal;
-        let (partner, clearance) = (self.partner(signal), self.scene.signals[signal].pair_clearance);
+        let (partner, clearance) = (self.partner(signal), self.context.signals[signal].pair_clearance);
         let beyond_clearance = self.present_gap(pusher).map_or(0.0, |gap| (gap - clearance).max(0.0));
         loop {
             let mut found = None;
@@ -225,24 +225,24 @@ impl Layout<'_> {
 }
 
 impl Site {
-    /// The claims on the cells from `first` on, whose ceilings are `free` now and could be `most` at best.
-    fn claims(&self, first: usize, free: &[f64], most: f64, side: usize, wanted: f64) -> Vec<Claim> {
+    /// The strips on the cells from `first` on, whose ceilings are `free` now and could be `most` at best.
+    fn strips(&self, first: usize, free: &[f64], most: f64, side: usize, wanted: f64) -> Vec<Strip> {
         let pitch = self.serpentine.pitch;
-        let bumps = (free.len() / LEAST_CELLS) as f64;
+        let bumps = (free.len() / MIN_CELLS) as f64;
         let gain = |height: f64| bumps * self.serpentine.gain(&[crate::meander::Bump { station: 0, height }]);
         let lowest = free.iter().copied().fold(f64::MAX, f64::min);
         let mut heights = HEIGHTS.map(|height| (height * pitch).min(most)).to_vec();
         heights.dedup();
         heights.retain(|&height| {
-            height > lowest + LEAST_EXTRA_HEIGHT * pitch && height >= self.serpentine.least_height
+            height > lowest + MIN_EXTRA_HEIGHT * pitch && height >= self.serpentine.least_height
         });
-        let claim = |height: f64| {
+        let strip = |height: f64| {
             let (start, end, ramp) = (first as f64, (first + free.len()) as f64, height / self.cell_width());
             let y = [height, -height][side];
             let corners = [(start - ramp, 0.0), (start, y), (end, y), (end + ramp, 0.0)]
                 .map(|(cell, y)| self.point(cell, y));
             let worth = gain(height).min(wanted) - SIZE_PENALTY * gain(height);
-            Claim {
+            Strip {
                 runs: self.tracks.iter().map(|track| track.0).collect(),
                 rim: [0, 1, 2].map(|index| Capsule {
                     a: corners[index],
@@ -252,6 +252,6 @@ impl Site {
                 worth,
             }
         };
-        heights.into_iter().map(claim).collect()
+        heights.into_iter().map(strip).collect()
     }
 }

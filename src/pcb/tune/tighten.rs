@@ -5,23 +5,23 @@
 //! is the length, plus a charge for each corner, tiny segment and neck, and for each part of a pair that is not
 //! beside its partner.
 
-use super::drag::{Drag, LEAST_GAIN, LEAST_SEGMENT, is_octilinear};
+use super::drag::{Drag, MIN_GAIN, MIN_SEGMENT, is_octilinear};
 use super::layout::{ACUTE, Edit, Layout, OBTUSE, STRAIGHT_ON, append, turn};
+use crate::geometry::{Bounds, diagonal_first};
 use crate::pcb::board::Segment;
-use crate::pcb::geometry::{Bounds, diagonal_first};
 
 /// What a corner of 45°, a right angle and an acute corner cost, in track widths of length.
 const CORNER_COSTS: [f64; 3] = [0.6, 4.0, 50.0];
-/// What a segment under [`LEAST_SEGMENT`] or at an odd angle costs, in track widths of length.
+/// What a segment under [`MIN_SEGMENT`] or at an odd angle costs, in track widths of length.
 const JOG_COST: f64 = 3.0;
 /// The extra cost of a unit of length that is necked down, and of one that is apart from its partner.
 const NECK_COST: f64 = 0.5;
 const UNCOUPLED_COST: f64 = 1.5;
 /// The nanometres that a move must save. Less only shuffles tracks about.
-const LEAST_SAVING: f64 = 2000.0;
+const MIN_SAVING: f64 = 2000.0;
 /// A segment that is no jog even after rounding, and the least cut for a chamfer that is none, in track widths.
-const SAFE_SEGMENT: f64 = 1.01 * LEAST_SEGMENT;
-const LEAST_CUT: f64 = SAFE_SEGMENT * std::f64::consts::FRAC_1_SQRT_2;
+const SAFE_SEGMENT: f64 = 1.01 * MIN_SEGMENT;
+const MIN_CUT: f64 = SAFE_SEGMENT * std::f64::consts::FRAC_1_SQRT_2;
 /// The most passes over a run. It only ends a search that keeps finding small savings.
 const MAX_PASSES: usize = 8;
 /// They bring a dragged segment to within a 64th of its way from what stops it.
@@ -40,7 +40,7 @@ impl Layout<'_> {
             for step in [Self::widen, Self::take_shortcut, Self::close_up, Self::drag_tight, Self::chamfer] {
                 let mut index = 0;
                 while let Some(segment) = self.runs[run].segments.get(index) {
-                    if is_enough(self) || self.scene.cancelled.get() {
+                    if is_enough(self) || self.context.cancelled.get() {
                         return;
                     }
                     improved |= region.meets(&segment.chord().bounds()) && step(self, run, index, &region);
@@ -55,15 +55,15 @@ impl Layout<'_> {
 
     /// The width that a run should have wherever it fits. A designer's own tracks keep the widths that they have.
     pub fn full_width(&self, run: usize) -> f64 {
-        let (scene, signal) = (self.scene, self.runs[run].signal);
-        if scene.signals[signal].is_fresh { scene.task.width(scene.board, signal) } else { 0.0 }
+        let (context, signal) = (self.context, self.runs[run].signal);
+        if context.signals[signal].is_newly_routed { context.task.width(context.board, signal) } else { 0.0 }
     }
 
     fn widen(&mut self, run: usize, index: usize, _: &Bounds) -> bool {
         let (segment, width) = (self.runs[run].segments[index], self.full_width(run));
         segment.width < width
             && !self
-                .scene
+                .context
                 .board
                 .tracks
                 .iter()
@@ -117,7 +117,7 @@ impl Layout<'_> {
         let segment = self.runs[run].segments[index];
         let mut offsets = [1.0, -1.0].map(|sign| sign * drag.reach(sign, 0.0)).to_vec();
         // A neighbour that is too short can be lengthened as well as removed.
-        offsets.extend([1.0, -1.0].map(|sign| sign * LEAST_SEGMENT * segment.width));
+        offsets.extend([1.0, -1.0].map(|sign| sign * MIN_SEGMENT * segment.width));
         let is_possible =
             |offset: &f64| offset.is_finite() && offset.abs() <= drag.reach(offset.signum(), 0.0);
         if offsets.into_iter().filter(is_possible).any(|offset| self.improve(&drag.edit(offset))) {
@@ -125,7 +125,7 @@ impl Layout<'_> {
         }
         let sign = -drag.gain().signum();
         let reach = drag.reach(sign, SAFE_SEGMENT);
-        drag.gain().abs() > LEAST_GAIN
+        drag.gain().abs() > MIN_GAIN
             && reach.is_finite()
             && self.improve_most(0.0, reach, |offset| drag.edit(sign * offset))
     }
@@ -146,7 +146,7 @@ impl Layout<'_> {
             let segments = vec![Segment { b: across.a, ..from }, across, Segment { a: across.b, ..into }];
             Edit { run, range: index - 1..index + 1, segments }
         };
-        let (least, whole) = (LEAST_CUT * width, from.length().min(into.length()));
+        let (least, whole) = (MIN_CUT * width, from.length().min(into.length()));
         let most = whole - SAFE_SEGMENT * from.width.max(into.width);
         self.improve(&edit(whole)) || (most > least && self.improve_most(least, most, edit))
     }
@@ -160,7 +160,7 @@ impl Layout<'_> {
         let (mut clear, mut blocked) = (least, most);
         if is_clear(most) {
             clear = most;
-        } else if is_clear(least + LEAST_SAVING) {
+        } else if is_clear(least + MIN_SAVING) {
             for _ in 0..BISECTIONS {
                 let middle = f64::midpoint(clear, blocked);
                 *(if is_clear(middle) { &mut clear } else { &mut blocked }) = middle;
@@ -170,7 +170,7 @@ impl Layout<'_> {
     }
 
     fn improve(&mut self, edit: &Edit) -> bool {
-        self.saving(edit) > LEAST_SAVING && self.try_edits(std::slice::from_ref(edit))
+        self.saving(edit) > MIN_SAVING && self.try_edits(std::slice::from_ref(edit))
     }
 
     fn saving(&self, edit: &Edit) -> f64 {
@@ -194,7 +194,7 @@ impl Layout<'_> {
             if is_paired {
                 rate += UNCOUPLED_COST * (1.0 - self.coupled_share(run, segment));
             }
-            let is_jog = length < LEAST_SEGMENT * segment.width || !is_octilinear(segment);
+            let is_jog = length < MIN_SEGMENT * segment.width || !is_octilinear(segment);
             length * rate + if is_jog { JOG_COST * segment.width } else { 0.0 }
         };
         let of_corner = |pair: &[Segment]| {

@@ -1,10 +1,12 @@
-//! Plane geometry in nanometres, with y pointing down as in KiCad.
+//! Plane geometry in nanometres, with y pointing down as in KiCad, for the board router and the bus router.
 //!
 //! Coordinates are `f64`, which holds every whole nanometre of a board exactly. Whatever is stored in a board
 //! is rounded to whole nanometres. Every clearance test comes down to the distance between two [`Capsule`]s.
 
 use std::f64::consts::{PI, TAU};
 use std::ops::{Add, Mul, Neg, Sub};
+
+use rstar::{AABB, RTreeObject};
 
 /// Nanometres in a millimetre.
 pub(crate) const MM: f64 = 1e6;
@@ -167,6 +169,11 @@ impl Bounds {
     pub fn area(&self) -> f64 {
         self.size().x * self.size().y
     }
+
+    /// The box as an R*-tree takes it.
+    pub fn envelope(&self) -> AABB<[f64; 2]> {
+        AABB::from_corners([self.min.x, self.min.y], [self.max.x, self.max.y])
+    }
 }
 
 /// All that lies within `radius` of a segment: a straight track, a via, a hole or an edge of a polygon.
@@ -201,6 +208,24 @@ impl Capsule {
         };
         let distance = if crosses { 0.0 } else { ends(self, other).min(ends(other, self)).sqrt() };
         distance - self.radius - other.radius
+    }
+
+    /// The point of each of the two axes that is nearest to the other, provided that they do not cross.
+    pub fn nearest_points(&self, other: &Self) -> [Point; 2] {
+        let from_own = [self.a, self.b].map(|end| [end, end.projected(other.a, other.b)]);
+        let from_theirs = [other.a, other.b].map(|end| [end.projected(self.a, self.b), end]);
+        let nearer = |best: [Point; 2], pair: [Point; 2]| {
+            if pair[0].distance(pair[1]) < best[0].distance(best[1]) { pair } else { best }
+        };
+        from_theirs.into_iter().fold(nearer(from_own[0], from_own[1]), nearer)
+    }
+}
+
+impl RTreeObject for Capsule {
+    type Envelope = AABB<[f64; 2]>;
+
+    fn envelope(&self) -> Self::Envelope {
+        self.bounds().envelope()
     }
 }
 
@@ -281,6 +306,17 @@ impl Arc {
 
     pub fn length(&self) -> f64 {
         self.start.distance(self.centre) * self.sweep.abs()
+    }
+
+    /// The point at a share of its length.
+    pub fn point_at(&self, share: f64) -> Point {
+        self.centre + (self.start - self.centre).turned(self.sweep * share)
+    }
+
+    /// The share of its length at which it is nearest to a point.
+    pub fn share_nearest_to(&self, point: Point) -> f64 {
+        let (middle, towards) = (self.point_at(0.5) - self.centre, point - self.centre);
+        (0.5 + middle.cross(towards).atan2(middle.dot(towards)) / self.sweep).clamp(0.0, 1.0)
     }
 
     /// The ends of chords that stay within [`CHORD_ERROR`] of it.

@@ -1,14 +1,21 @@
 //! The board: its stack-up, nets, design rules and copper, in nanometres.
 
+mod pour;
+mod stackup;
+mod wiring;
+
+pub(crate) use pour::{PadConnection, Pour, Relief};
+pub(crate) use stackup::Layer;
+pub(crate) use wiring::Segment;
+pub use wiring::{Track, Via};
+
 use std::ops::Range;
 use std::sync;
 
-use super::geometry::{Arc, Bounds, CHORD_ERROR, Capsule, MM, Point, Shape};
 use crate::error::{Error, Result};
+use crate::geometry::{Bounds, Capsule, MM, Point, Shape};
 use crate::memory;
 
-/// Nanometres that light travels in a picosecond.
-const LIGHT_SPEED: f64 = 299_792.458;
 /// The most copper layers, which is KiCad's limit too.
 pub(crate) const MAX_LAYERS: usize = 32;
 /// The largest coordinate or size in nanometres: KiCad holds them in 32 bits.
@@ -37,19 +44,6 @@ pub struct Board {
     pub(crate) outline: Vec<Capsule>,
     pub(crate) warnings: Vec<String>,
     pub(crate) file: Option<sync::Arc<File>>,
-}
-
-/// A copper layer, and the dielectric between it and the next.
-#[derive(Clone, Debug)]
-pub(crate) struct Layer {
-    pub name: String,
-    /// The name that the designer has given it, if any.
-    pub alias: Option<String>,
-    /// Whether the designer has set it aside for a power plane.
-    pub is_plane: bool,
-    pub thickness: f64,
-    pub dielectric: f64,
-    pub permittivity: f64,
 }
 
 /// One bit for each copper layer.
@@ -117,6 +111,8 @@ pub(crate) struct Limits {
     pub later_hole_clearance: Option<f64>,
     pub hole_to_hole: f64,
     pub edge_clearance: f64,
+    /// The fewest spokes that a thermal relief may have.
+    pub min_spokes: usize,
 }
 
 #[derive(Clone, Debug)]
@@ -134,6 +130,7 @@ pub(crate) struct Pad {
     /// A clearance of its own, or 0.
     pub clearance: f64,
     pub die_length: f64,
+    pub relief: Relief,
 }
 
 impl Pad {
@@ -162,158 +159,6 @@ impl Pad {
     }
 }
 
-/// The geometry of a track: a straight line, or an arc through `middle`.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Segment {
-    pub a: Point,
-    pub b: Point,
-    pub middle: Option<Point>,
-    pub width: f64,
-}
-
-impl Segment {
-    pub fn straight(a: Point, b: Point, width: f64) -> Self {
-        Self { a: a.rounded(), b: b.rounded(), middle: None, width }
-    }
-
-    /// The straight segments along `points`, without those of no length.
-    pub fn chain(points: &[Point], width: f64) -> Vec<Self> {
-        let segments = points.windows(2).map(|ends| Self::straight(ends[0], ends[1], width));
-        segments.filter(|segment| segment.a != segment.b).collect()
-    }
-
-    pub fn arc(&self) -> Option<Arc> {
-        Arc::through(self.a, self.middle?, self.b)
-    }
-
-    pub fn length(&self) -> f64 {
-        self.arc().map_or_else(|| self.a.distance(self.b), |arc| arc.length())
-    }
-
-    pub fn reversed(self) -> Self {
-        Self { a: self.b, b: self.a, ..self }
-    }
-
-    /// The direction of its chord.
-    pub fn direction(&self) -> Point {
-        (self.b - self.a).unit()
-    }
-
-    /// The directions in which it starts and ends.
-    pub fn tangents(&self) -> [Point; 2] {
-        let chord = self.direction();
-        self.arc().map_or([chord; 2], |arc| [chord.turned(-arc.sweep / 2.0), chord.turned(arc.sweep / 2.0)])
-    }
-
-    /// Its copper if it is straight.
-    pub fn chord(&self) -> Capsule {
-        Capsule { a: self.a, b: self.b, radius: self.width / 2.0 }
-    }
-
-    /// Capsules that cover its copper.
-    pub fn capsules(&self) -> smallvec::SmallVec<[Capsule; 1]> {
-        let Some(arc) = self.arc() else { return [self.chord()].into() };
-        let radius = self.width / 2.0 + CHORD_ERROR;
-        arc.points().zip(arc.points().skip(1)).map(|(a, b)| Capsule { a, b, radius }).collect()
-    }
-
-    /// What identifies it, whichever way it runs.
-    pub fn key(&self) -> ([[i64; 2]; 2], Option<[i64; 2]>, i64) {
-        let (a, b) = (self.a.key(), self.b.key());
-        ([a.min(b), a.max(b)], self.middle.map(Point::key), self.width as i64)
-    }
-}
-
-/// A straight or curved piece of track.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Track {
-    pub(crate) segment: Segment,
-    pub(crate) layer: usize,
-    pub(crate) net: usize,
-    pub(crate) locked: bool,
-    /// Its number among the tracks of the board as it was given. A track that the router made has none.
-    pub(crate) origin: Option<usize>,
-}
-
-impl Track {
-    pub(crate) fn new(segment: Segment, layer: usize, net: usize) -> Self {
-        Self { segment, layer, net, locked: false, origin: None }
-    }
-
-    /// Its two ends.
-    pub fn ends(&self) -> [[f64; 2]; 2] {
-        [self.segment.a.millimetres(), self.segment.b.millimetres()]
-    }
-
-    /// A point on the way, if it is an arc.
-    pub fn middle(&self) -> Option<[f64; 2]> {
-        self.segment.middle.map(Point::millimetres)
-    }
-
-    /// Its width.
-    pub fn width(&self) -> f64 {
-        self.segment.width / MM
-    }
-
-    /// Its copper layer, counted from 0 at the front.
-    pub fn layer(&self) -> usize {
-        self.layer
-    }
-
-    /// Whether the router made it.
-    pub fn is_new(&self) -> bool {
-        self.origin.is_none()
-    }
-}
-
-/// A plated hole that joins layers.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Via {
-    pub(crate) centre: Point,
-    pub(crate) diameter: f64,
-    pub(crate) drill: f64,
-    /// Its first and last layer.
-    pub(crate) span: [usize; 2],
-    pub(crate) net: usize,
-    pub(crate) locked: bool,
-    /// As [`Track::origin`].
-    pub(crate) origin: Option<usize>,
-}
-
-impl Via {
-    /// Its centre.
-    pub fn centre(&self) -> [f64; 2] {
-        self.centre.millimetres()
-    }
-
-    /// The diameters of its copper and of its hole.
-    pub fn size(&self) -> [f64; 2] {
-        [self.diameter / MM, self.drill / MM]
-    }
-
-    /// The first and the last layer that it joins.
-    pub fn span(&self) -> [usize; 2] {
-        self.span
-    }
-
-    /// Whether the router made it.
-    pub fn is_new(&self) -> bool {
-        self.origin.is_none()
-    }
-
-    pub(crate) fn layers(&self) -> LayerSet {
-        LayerSet::of(self.span[0]..=self.span[1])
-    }
-
-    pub(crate) fn copper(&self) -> Capsule {
-        Capsule::disc(self.centre, self.diameter / 2.0)
-    }
-
-    pub(crate) fn hole(&self) -> Capsule {
-        Capsule::disc(self.centre, self.drill / 2.0)
-    }
-}
-
 /// A keep-out, or a drawing or text in copper.
 #[derive(Clone, Debug)]
 pub(crate) struct Area {
@@ -326,21 +171,6 @@ pub(crate) struct Area {
 pub(crate) enum AreaKind {
     Copper,
     KeepOut { tracks: bool, vias: bool },
-}
-
-/// A zone of copper on one layer, before it is filled. One of no net only keeps other pours out.
-#[derive(Clone, Debug)]
-pub(crate) struct Pour {
-    pub outline: Shape,
-    pub layer: usize,
-    pub net: usize,
-    pub clearance: f64,
-    /// The narrowest copper that it leaves.
-    pub thickness: f64,
-    /// Of two pours that overlap, that of the higher priority is filled.
-    pub priority: f64,
-    /// Whether it joins the pads of its net, and not only its tracks and vias.
-    pub joins_pads: bool,
 }
 
 /// The file that a board came from, so that it can be written back with nothing else changed.
@@ -402,6 +232,10 @@ impl Board {
         self.class_of(net).clearance.max(self.limits.clearance)
     }
 
+    pub(crate) fn pour_clearance(&self, pour: &Pour) -> f64 {
+        pour.clearance.max(self.clearance(pour.net))
+    }
+
     /// The clearance between the two nets of a differential pair. As in KiCad, it gives way to a smaller gap in their
     /// class, if their names mark them as a pair.
     pub(crate) fn pair_clearance(&self, one: usize, other: usize) -> f64 {
@@ -409,48 +243,6 @@ impl Board {
         let (own, theirs) = (&self.nets[one], &self.nets[other]);
         let is_pair = own.class == theirs.class && are_named_as_pair(&own.name, &theirs.name);
         if is_pair { usual.min(self.class_of(one).pair_gap.max(self.limits.clearance)) } else { usual }
-    }
-
-    /// Whether a layer is a power plane: one that is marked as such, or an inner one that is mostly poured, unless
-    /// the designer routes on it too.
-    pub(crate) fn is_plane(&self, layer: usize) -> bool {
-        /// The share of the board's tracks that a plane may carry.
-        const MAX_TRACK_SHARE: f64 = 0.05;
-        let pours = self.pours.iter().filter(|pour| pour.layer == layer && pour.net != NO_NET);
-        let is_poured = (1..self.layers.len() - 1).contains(&layer)
-            && 2.0 * pours.map(|pour| pour.outline.bounds().area()).sum::<f64>()
-                > Bounds::of(self.pads.iter().map(|pad| pad.centre)).area();
-        let length = |only: Option<usize>| -> f64 {
-            let tracks = self.tracks.iter().filter(|track| only.is_none_or(|layer| track.layer == layer));
-            tracks.map(|track| track.segment.length()).sum()
-        };
-        (self.layers[layer].is_plane || is_poured) && length(Some(layer)) <= MAX_TRACK_SHARE * length(None)
-    }
-
-    /// The height of a via from the middle of a layer to the middle of the next.
-    pub(crate) fn height_below(&self, layer: usize) -> f64 {
-        let (upper, lower) = (&self.layers[layer], &self.layers[layer + 1]);
-        upper.dielectric + (upper.thickness + lower.thickness) / 2.0
-    }
-
-    /// Picoseconds for each nanometre of via below a layer.
-    pub(crate) fn via_slowness(&self, layer: usize) -> f64 {
-        self.layers[layer].permittivity.sqrt() / LIGHT_SPEED
-    }
-
-    /// Picoseconds for each nanometre of track. An outer layer is a microstrip over the next layer, by
-    /// Schneider's formula, and an inner layer is a stripline between its two dielectrics.
-    pub(crate) fn slowness(&self, layer: usize, width: f64) -> f64 {
-        let (above, below) = (&self.layers[layer.saturating_sub(1)], &self.layers[layer]);
-        let effective = if layer == 0 || layer + 1 == self.layers.len() {
-            let fill = 1.0 / (1.0 + 10.0 * above.dielectric / width).sqrt();
-            (above.permittivity + 1.0) / 2.0 + (above.permittivity - 1.0) / 2.0 * fill
-        } else {
-            // The two sides are capacitors in parallel, so the thinner one counts for more.
-            (above.permittivity * below.dielectric + below.permittivity * above.dielectric)
-                / (above.dielectric + below.dielectric)
-        };
-        effective.sqrt() / LIGHT_SPEED
     }
 
     /// An upper estimate of the bytes that a copy of it and its spatial index take.

@@ -2,11 +2,15 @@
 //!
 //! It uses neither the spatial index nor the connectivity graph of the router, and measures distances its own way.
 
+mod items;
+
+use items::{Item, Kind, gap};
+
 use crate::error::{Error, Result};
+use crate::geometry::{Capsule, MM, Point};
 use crate::memory;
-use crate::pcb::board::{AreaKind, Board, LayerSet, NO_NET, Track};
-use crate::pcb::geometry::{Bounds, Capsule, MM, Point, Shape};
-use crate::pcb::task::Level;
+use crate::pcb::board::{Board, Track};
+use crate::pcb::task::MatchTo;
 use crate::pcb::{Metric, Routing, Status};
 
 /// The nanometres by which a clearance may fall short. KiCad's check allows the same.
@@ -21,41 +25,6 @@ macro_rules! require {
             return Err(Error::violation(format_args!($($message)+)));
         }
     };
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum Kind {
-    Track,
-    Via,
-    Pad,
-    Hole,
-    Drawing,
-    Edge,
-    KeepOut { tracks: bool, vias: bool },
-}
-
-impl Kind {
-    fn name(self) -> &'static str {
-        match self {
-            Self::Track => "track",
-            Self::Via => "via",
-            Self::Pad => "pad",
-            Self::Hole => "hole",
-            Self::Drawing => "drawing in copper",
-            Self::Edge => "board's edge",
-            Self::KeepOut { .. } => "keep-out",
-        }
-    }
-}
-
-struct Item {
-    kind: Kind,
-    shape: Shape,
-    bounds: Bounds,
-    layers: LayerSet,
-    net: usize,
-    clearance: f64,
-    is_new: bool,
 }
 
 impl Routing {
@@ -124,70 +93,6 @@ impl Routing {
             }
         }
         Ok(())
-    }
-
-    /// A track that is only a part of an old one is not new copper.
-    fn is_new_copper(&self, track: &Track) -> bool {
-        let covers = |old: &Track| {
-            let is_on = |point: Point| distance_to_segment(point, old.segment.a, old.segment.b) < 10.0;
-            (old.net, old.layer, old.segment.middle) == (track.net, track.layer, None)
-                && old.segment.width >= track.segment.width
-                && [track.segment.a, track.segment.b].into_iter().chain(track.segment.middle).all(is_on)
-        };
-        track.is_new() && !self.given.tracks.iter().any(covers)
-    }
-
-    fn items(&self) -> Vec<Item> {
-        let (board, mut items) = (&self.board, Vec::new());
-        let mut add = |kind, shape: Shape, layers, net, clearance, is_new| {
-            items.push(Item { kind, bounds: shape.bounds(), shape, layers, net, clearance, is_new });
-        };
-        let stroke = |capsule: Capsule| Shape { points: vec![capsule.a, capsule.b], radius: capsule.radius };
-        for track in &board.tracks {
-            let is_new = self.is_new_copper(track);
-            for capsule in track.segment.capsules() {
-                add(
-                    Kind::Track,
-                    stroke(capsule),
-                    LayerSet::only(track.layer),
-                    track.net,
-                    board.clearance(track.net),
-                    is_new,
-                );
-            }
-        }
-        for via in &board.vias {
-            add(
-                Kind::Via,
-                stroke(via.copper()),
-                via.layers(),
-                via.net,
-                board.clearance(via.net),
-                via.is_new(),
-            );
-            add(Kind::Hole, stroke(via.hole()), via.layers(), via.net, 0.0, via.is_new());
-        }
-        for pad in &board.pads {
-            let clearance = pad.clearance.max(board.clearance(pad.net));
-            pad.shapes
-                .iter()
-                .for_each(|shape| add(Kind::Pad, shape.clone(), pad.layers, pad.net, clearance, false));
-            pad.hole
-                .into_iter()
-                .for_each(|hole| add(Kind::Hole, stroke(hole), LayerSet::ALL, pad.net, 0.0, false));
-        }
-        for area in &board.areas {
-            let kind = match area.kind {
-                AreaKind::Copper => Kind::Drawing,
-                AreaKind::KeepOut { tracks, vias } => Kind::KeepOut { tracks, vias },
-            };
-            add(kind, area.shape.clone(), area.layers, NO_NET, 0.0, false);
-        }
-        board
-            .outline
-            .iter()
-            .for_each(|&edge| add(Kind::Edge, stroke(edge), LayerSet::ALL, NO_NET, 0.0, false));
-        items
     }
 
     fn check_clearances(&self, item: &Item, items: &[Item]) -> Result<()> {
@@ -279,23 +184,23 @@ impl Routing {
                 report.name()
             );
             for leg in signal.legs.iter().filter(|_| report.status() != Status::Open) {
-                let mut dry: Vec<_> =
+                let mut unreached: Vec<_> =
                     items.iter().filter(|item| item.net == leg.net && item.kind != Kind::Hole).collect();
-                let mut wet: Vec<_> = dry
+                let mut frontier: Vec<_> = unreached
                     .iter()
                     .position(|item| item.kind == Kind::Pad)
-                    .map(|pad| dry.swap_remove(pad))
+                    .map(|pad| unreached.swap_remove(pad))
                     .into_iter()
                     .collect();
-                while let Some(item) = wet.pop() {
-                    wet.extend(dry.extract_if(.., |other| {
+                while let Some(item) = frontier.pop() {
+                    frontier.extend(unreached.extract_if(.., |other| {
                         item.layers.0 & other.layers.0 != 0
                             && item.bounds.meets(&other.bounds)
                             && gap(&item.shape, &other.shape) <= 0.0
                     }));
                 }
                 require!(
-                    dry.iter().all(|item| item.kind != Kind::Pad),
+                    unreached.iter().all(|item| item.kind != Kind::Pad),
                     "net {:?} is reported as connected, but is open",
                     report.name()
                 );
@@ -330,15 +235,15 @@ impl Routing {
             let value = |signal: usize| {
                 if rule.metric == Metric::Length { nets[signal].length() * MM } else { nets[signal].delay() }
             };
-            let level = match rule.level {
-                Level::Longest => rule.signals.iter().map(|&signal| value(signal)).fold(0.0, f64::max),
-                Level::Signal(strobe) if nets[strobe].status() == Status::Open => continue,
-                Level::Signal(strobe) => value(strobe),
-                Level::Target(target) => target,
+            let reference = match rule.reference {
+                MatchTo::Longest => rule.signals.iter().map(|&signal| value(signal)).fold(0.0, f64::max),
+                MatchTo::Signal(strobe) if nets[strobe].status() == Status::Open => continue,
+                MatchTo::Signal(strobe) => value(strobe),
+                MatchTo::Target(target) => target,
             };
             for &signal in rule.signals.iter().filter(|&&signal| nets[signal].status() == Status::Ok) {
                 let is_within =
-                    (value(signal) - level).abs() <= rule.tolerance + 2.0 * rule.metric.rounding();
+                    (value(signal) - reference).abs() <= rule.tolerance + 2.0 * rule.metric.rounding();
                 require!(
                     is_within,
                     "net {:?} is reported as ok, but misses rule {}",
@@ -349,36 +254,4 @@ impl Routing {
         }
         Ok(())
     }
-}
-
-fn distance_to_segment(point: Point, a: Point, b: Point) -> f64 {
-    match ((point - a).dot(b - a) > 0.0, (point - b).dot(a - b) > 0.0) {
-        (true, true) => (b - a).cross(point - a).abs() / a.distance(b),
-        _ => point.distance(a).min(point.distance(b)),
-    }
-}
-
-/// The free space between two shapes. Unless they cross or one holds the other, a corner of one is nearest.
-fn gap(one: &Shape, other: &Shape) -> f64 {
-    let from_corners = |of: &Shape, to: &Shape| {
-        let distances = of
-            .points
-            .iter()
-            .flat_map(|&corner| to.edges().map(move |edge| distance_to_segment(corner, edge.a, edge.b)));
-        if of.points.iter().any(|&corner| to.encloses(corner)) {
-            0.0
-        } else {
-            distances.fold(f64::MAX, f64::min)
-        }
-    };
-    let straddles = |edge: &Capsule, line: &Capsule| {
-        let side = |point: Point| (line.b - line.a).cross(point - line.a);
-        side(edge.a) * side(edge.b) < 0.0
-    };
-    let cross = one
-        .edges()
-        .any(|own| other.edges().any(|theirs| straddles(&own, &theirs) && straddles(&theirs, &own)));
-    (if cross { 0.0 } else { from_corners(one, other).min(from_corners(other, one)) })
-        - one.radius
-        - other.radius
 }
