@@ -3,11 +3,11 @@
 //! Obstacles split a row into free spans. Dynamic programming from the top row down chooses one span in each row, and
 //! the chosen spans make a [`Corridor`].
 
-use super::corridor::{Cancelled, Corridor, Gate, Pins, Row};
+use super::corridor::{Cancelled, Corridor, Pins, Portal, Row};
+use super::free_space::FreeSpace;
 use super::path::Path;
 use super::rules::Rules;
 use super::span::Span;
-use super::terrain::Terrain;
 use crate::meander::CHAMFER_SAVING;
 
 /// What lies to one side of a net: the next pins, and the next wire.
@@ -19,7 +19,7 @@ pub(super) struct Neighbour<'a> {
 
 /// How to pass obstacles.
 #[derive(Clone, Copy)]
-pub(super) enum Passage<'a> {
+pub(super) enum SideChoice<'a> {
     Leftmost,
     Rightmost,
     Shortest,
@@ -31,7 +31,7 @@ pub(super) enum Passage<'a> {
 pub(super) struct Channel<'a> {
     rules: &'a Rules,
     cancelled: Cancelled<'a>,
-    terrain: &'a Terrain,
+    free_space: &'a FreeSpace,
     pins: Pins,
     rows: Vec<Row>,
     /// Whether an obstacle splits some row, so that there is a choice.
@@ -50,13 +50,13 @@ struct Arrival {
 }
 
 /// How many ways into one span are kept while it is too early to tell which is the shortest.
-const MOST_ARRIVALS: usize = 4;
+const MAX_ARRIVALS: usize = 4;
 
 impl<'a> Channel<'a> {
     pub fn new(
         rules: &'a Rules,
         cancelled: Cancelled<'a>,
-        terrain: &'a Terrain,
+        free_space: &'a FreeSpace,
         pins: Pins,
         [left, right]: [Neighbour; 2],
     ) -> Self {
@@ -86,37 +86,37 @@ impl<'a> Channel<'a> {
         }
         let mut forks = false;
         for (index, row) in rows.iter_mut().enumerate() {
-            let free = terrain.free(index, row.plain);
+            let free = free_space.free(index, row.plain);
             row.free = free.first().copied().unwrap_or(Span::EMPTY);
             forks |= free.len() > 1;
         }
-        Self { rules, cancelled, terrain, pins, rows, forks }
+        Self { rules, cancelled, free_space, pins, rows, forks }
     }
 
-    /// A corridor for each of `passages` that leads from pin to pin, or just one if there is no choice.
-    pub fn corridors(&self, passages: &[Passage]) -> impl Iterator<Item = Corridor<'a>> {
-        let choices = if self.forks { passages.len() } else { 1 };
-        passages[..choices].iter().filter_map(|&passage| match self.forks {
-            true => Corridor::new(self.rules, self.cancelled, self.pins, &self.choose_spans(passage)?),
+    /// A corridor for each of `choices` that leads from pin to pin, or just one if there is no choice.
+    pub fn corridors(&self, choices: &[SideChoice]) -> impl Iterator<Item = Corridor<'a>> {
+        let count = if self.forks { choices.len() } else { 1 };
+        choices[..count].iter().filter_map(|&choice| match self.forks {
+            true => Corridor::new(self.rules, self.cancelled, self.pins, &self.choose_spans(choice)?),
             false => Corridor::new(self.rules, self.cancelled, self.pins, &self.rows),
         })
     }
 
     /// The rows, each with the free span that the cheapest chain of spans from pin to pin takes.
-    fn choose_spans(&self, passage: Passage) -> Option<Vec<Row>> {
+    fn choose_spans(&self, choice: SideChoice) -> Option<Vec<Row>> {
         let [top, bottom] = self.pins;
-        let start = *self.terrain.free(0, Span::at(top)).first()?;
+        let start = *self.free_space.free(0, Span::at(top)).first()?;
         let mut arrivals = vec![Arrival { free: start, cost: 0.0, x: top, straight: 0, parent: 0 }];
         let (mut above, mut ways) = (0..1, Vec::new());
-        let most = if matches!(passage, Passage::Shortest) { MOST_ARRIVALS } else { 1 };
+        let most = if matches!(choice, SideChoice::Shortest) { MAX_ARRIVALS } else { 1 };
         // Step 1: extend the arrivals of the row `above` into each span that they touch, and keep the best few.
         for index in 1..self.rows.len() {
             let end = arrivals.len();
-            for &free in self.terrain.free(index, self.rows[index].plain) {
+            for &free in self.free_space.free(index, self.rows[index].plain) {
                 above.start += arrivals[above.clone()].partition_point(|arrival| arrival.free.hi < free.lo);
                 let touching = above.clone().take_while(|&parent| arrivals[parent].free.lo <= free.hi);
                 ways.extend(
-                    touching.filter_map(|parent| self.step_down(passage, index, free, &arrivals, parent)),
+                    touching.filter_map(|parent| self.step_down(choice, index, free, &arrivals, parent)),
                 );
                 ways.sort_by(|a, b| a.cost.total_cmp(&b.cost));
                 let first = arrivals.len();
@@ -146,33 +146,33 @@ impl<'a> Channel<'a> {
     /// Goes on from one of `arrivals` into a `free` span of the next row.
     fn step_down(
         &self,
-        passage: Passage,
+        choice: SideChoice,
         row: usize,
         free: Span,
         arrivals: &[Arrival],
         parent: usize,
     ) -> Option<Arrival> {
         /// Outweighs any detour.
-        const FIRM: f64 = 1e4;
+        const SIDE_WEIGHT: f64 = 1e4;
         let from = &arrivals[parent];
-        let gate = Gate::new(
+        let portal = Portal::new(
             self.rules,
             row,
             Row { free: from.free, ..self.rows[row - 1] },
             Row { free, ..self.rows[row] },
         );
-        let exits = Some(gate.exits()).filter(|exits| !exits.is_empty())?;
-        let dislike = match passage {
-            Passage::Leftmost => exits.lo,
-            Passage::Rightmost => -exits.hi,
-            Passage::Shortest => 0,
-            Passage::Widest => -exits.width(),
-            Passage::Like(path) => free.distance(path.0[row].to),
+        let exits = Some(portal.exits()).filter(|exits| !exits.is_empty())?;
+        let penalty = match choice {
+            SideChoice::Leftmost => exits.lo,
+            SideChoice::Rightmost => -exits.hi,
+            SideChoice::Shortest => 0,
+            SideChoice::Widest => -exits.width(),
+            SideChoice::Like(path) => free.distance(path.0[row].to),
         };
         let x = exits.nearest(from.x);
         let straight =
-            if self.rules.diagonals { gate.drop + if x == from.x { from.straight } else { 0 } } else { 0 };
-        Some(Arrival { free, cost: from.cost_at(x) + FIRM * dislike as f64, x, straight, parent })
+            if self.rules.diagonals { portal.drop + if x == from.x { from.straight } else { 0 } } else { 0 };
+        Some(Arrival { free, cost: from.cost_at(x) + SIDE_WEIGHT * penalty as f64, x, straight, parent })
     }
 }
 

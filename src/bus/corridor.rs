@@ -1,6 +1,6 @@
 //! The steps that one net may take, once it is known on which side it passes each obstacle.
 //!
-//! A [`Gate`] holds the legal steps from one row to the next, as ranges of x. A [`Corridor`] is the list of gates
+//! A [`Portal`] holds the legal steps from one row to the next, as ranges of x. A [`Corridor`] is the list of portals
 //! from the top pin to the bottom pin.
 
 use super::path::Step;
@@ -63,14 +63,14 @@ impl Ends {
 
 /// The steps that lead from one row to the next.
 #[derive(Clone, Copy)]
-pub(super) struct Gate {
-    pub upright: Span,
+pub(super) struct Portal {
+    pub vertical: Span,
     left: Ends,
     right: Ends,
     pub drop: i64,
 }
 
-impl Gate {
+impl Portal {
     #[inline]
     pub fn new(rules: &Rules, step: usize, above: Row, below: Row) -> Self {
         let free = above.free.meet(below.free);
@@ -79,7 +79,7 @@ impl Gate {
             false => Ends::NONE,
         };
         Self {
-            upright: free.meet(above.plain).meet(below.plain),
+            vertical: free.meet(above.plain).meet(below.plain),
             left: ends(above.for_right_end(), below.for_left_end()),
             right: ends(above.for_left_end(), below.for_right_end()),
             drop: rules.drop(step),
@@ -87,12 +87,12 @@ impl Gate {
     }
 
     fn pin(x: i64) -> Self {
-        Self { upright: Span::at(x), left: Ends::NONE, right: Ends::NONE, drop: 0 }
+        Self { vertical: Span::at(x), left: Ends::NONE, right: Ends::NONE, drop: 0 }
     }
 
     pub fn allows(&self, step: Step) -> bool {
         let ends = match step.slant() {
-            0 => return self.upright.contains(step.from),
+            0 => return self.vertical.contains(step.from),
             ..0 => self.left,
             1.. => self.right,
         };
@@ -107,36 +107,36 @@ impl Gate {
 
     /// The x at which a step may leave the upper row.
     pub fn entries(&self) -> Span {
-        self.upright.hull(self.diagonal(-1)).hull(self.diagonal(1))
+        self.vertical.hull(self.diagonal(-1)).hull(self.diagonal(1))
     }
 
     /// The x at which a step may reach the lower row.
     pub fn exits(&self) -> Span {
-        self.upright.hull(self.diagonal(-1).shifted(-self.drop)).hull(self.diagonal(1).shifted(self.drop))
+        self.vertical.hull(self.diagonal(-1).shifted(-self.drop)).hull(self.diagonal(1).shifted(self.drop))
     }
 
     /// Takes away the steps that `next` could only follow by a sharp turn.
     fn lead_into(&mut self, next: &Self) {
-        let rightmost = next.upright.hull(next.diagonal(1)).hi;
-        let leftmost = next.upright.hull(next.diagonal(-1)).lo;
+        let rightmost = next.vertical.hull(next.diagonal(1)).hi;
+        let leftmost = next.vertical.hull(next.diagonal(-1)).lo;
         self.right.to.hi = self.right.to.hi.min(rightmost);
         self.left.to.lo = self.left.to.lo.max(leftmost);
-        if next.upright.is_empty() {
+        if next.vertical.is_empty() {
             let open = if rightmost > -FAR {
                 Span { lo: -FAR, hi: rightmost }
             } else {
                 Span { lo: leftmost, hi: FAR }
             };
-            self.upright = self.upright.meet(open);
+            self.vertical = self.vertical.meet(open);
         }
     }
 }
 
-/// A gate for each step of a path. Whichever step a path takes, it can go on to the bottom pin.
+/// A portal for each step of a path. Whichever step a path takes, it can go on to the bottom pin.
 pub(super) struct Corridor<'a> {
     pub rules: &'a Rules,
     pub cancelled: Cancelled<'a>,
-    pub gates: Vec<Gate>,
+    pub portals: Vec<Portal>,
 }
 
 impl<'a> Corridor<'a> {
@@ -150,29 +150,28 @@ impl<'a> Corridor<'a> {
         if !holds(rows.first()?, top) || !holds(rows.last()?, bottom) {
             return None;
         }
-        let mut gates = Vec::with_capacity(rows.len() + 1);
-        gates.push(Gate::pin(top));
-        gates.extend(
-            rows.windows(2).enumerate().map(|(row, pair)| Gate::new(rules, row + 1, pair[0], pair[1])),
+        let mut portals = Vec::with_capacity(rows.len() + 1);
+        portals.push(Portal::pin(top));
+        portals.extend(
+            rows.windows(2).enumerate().map(|(row, pair)| Portal::new(rules, row + 1, pair[0], pair[1])),
         );
-        gates.push(Gate::pin(bottom));
+        portals.push(Portal::pin(bottom));
         if rules.diagonals {
-            for step in (1..gates.len()).rev() {
-                let next = gates[step];
-                gates[step - 1].lead_into(&next);
+            for step in (1..portals.len()).rev() {
+                let next = portals[step];
+                portals[step - 1].lead_into(&next);
             }
         }
-        gates.iter().all(|gate| !gate.upright.is_empty() || !gate.entries().is_empty()).then_some(Self {
-            rules,
-            cancelled,
-            gates,
-        })
+        portals
+            .iter()
+            .all(|portal| !portal.vertical.is_empty() || !portal.entries().is_empty())
+            .then_some(Self { rules, cancelled, portals })
     }
 
     pub fn mirror(&mut self) {
-        for gate in &mut self.gates {
-            (gate.upright, gate.left, gate.right) =
-                (gate.upright.mirrored(), gate.right.mirrored(), gate.left.mirrored());
+        for portal in &mut self.portals {
+            (portal.vertical, portal.left, portal.right) =
+                (portal.vertical.mirrored(), portal.right.mirrored(), portal.left.mirrored());
         }
     }
 }

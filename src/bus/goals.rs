@@ -10,13 +10,13 @@ use crate::meander::Window;
 #[derive(Clone, Copy)]
 pub(super) struct Goal {
     pub bounds: Window,
-    /// The part of the bounds that is nearest to the desired length.
-    pub wish: Window,
+    /// The part of the bounds that is nearest to the length that the net aims for.
+    pub target: Window,
 }
 
 /// Which of a net's two windows to work towards.
 pub(super) type Aim = fn(&Goal) -> Window;
-pub(super) const WISH: Aim = |goal| goal.wish;
+pub(super) const TARGET: Aim = |goal| goal.target;
 pub(super) const BOUNDS: Aim = |goal| goal.bounds;
 
 /// The length that each group is matched to: the most that any of its nets needs, given the shortest wires,
@@ -52,10 +52,10 @@ impl Goal {
         let Window { min, max } = bounds(bus, net, matched);
         let rounding = 0.6 * bus.rounding() * rules.scale;
         let bounds = Window { min: units(min) - rounding, max: units(max) + rounding };
-        // Nanometres can hit any length, so there a matched net that must snake aims for no skew at all.
+        // Nanometres can hit any length, so there a matched net that must meander aims for no skew at all.
         let target =
             net.target.or(net.group.filter(|_| !rules.in_cells && shortest < bounds.min).map(|_| max));
-        let wish = match target {
+        let target = match target {
             Some(target) => {
                 let near = match (rules.in_cells, rules.diagonals) {
                     (true, false) => 1.0,
@@ -67,6 +67,6 @@ impl Goal {
             }
             None => bounds,
         };
-        Self { bounds, wish }
+        Self { bounds, target }
     }
 }

@@ -1,31 +1,31 @@
 //! Reroutes each net in the room that its neighbours leave as they lie.
 
-use super::channel::Passage;
+use super::base_path::Style;
+use super::channel::SideChoice;
 use super::goals::{BOUNDS, Goal};
-use super::layout::{Layout, Strand};
+use super::layout::{Layout, Route};
 use super::meander::Shape;
 use super::path::Path;
-use super::spine::Style;
 use crate::error::Result;
 use crate::job::Job;
 use crate::meander::Window;
 use crate::options::common::Effort;
 
 impl Layout<'_> {
-    /// Lets each net snake towards its wish, if it has the room.
-    pub fn snake_in_place(&mut self, job: &Job) -> Result<()> {
+    /// Lets each net meander towards its target, if it has the room.
+    pub fn meander_in_place(&mut self, job: &Job) -> Result<()> {
         for index in self.order(true) {
-            job.advance(index as f64 / self.strands.len() as f64)?;
-            let Strand { goal, length, .. } = self.strands[index];
-            if !goal.wish.contains(length) {
-                let path = self.neatest(index, goal.wish, &[Style::Early]);
+            job.advance(index as f64 / self.routes.len() as f64)?;
+            let Route { goal, length, .. } = self.routes[index];
+            if !goal.target.contains(length) {
+                let path = self.fewest_bends(index, goal.target, &[Style::Early]);
                 path.into_iter().for_each(|path| self.replace(index, path));
             }
         }
         Ok(())
     }
 
-    /// Takes out the bends that packing has left, and moves lengths towards their wishes.
+    /// Takes out the bends that packing has left, and moves lengths towards their targets.
     pub fn tidy(&mut self, job: &Job) -> Result<()> {
         let sweeps = match job.options.common.effort {
             Effort::Fast => 1,
@@ -44,16 +44,18 @@ impl Layout<'_> {
                 if !self.meets_constraints(index, BOUNDS) {
                     self.shorten(index, false);
                 }
-                let strand = &self.strands[index];
-                let Goal { bounds, wish } = strand.goal;
-                let path = self.neatest(index, wish, styles).or_else(|| match wish.contains(strand.length) {
-                    true => None,
-                    false => self.neatest(index, bounds, styles),
+                let route = &self.routes[index];
+                let Goal { bounds, target } = route.goal;
+                let path = self.fewest_bends(index, target, styles).or_else(|| {
+                    match target.contains(route.length) {
+                        true => None,
+                        false => self.fewest_bends(index, bounds, styles),
+                    }
                 });
-                let merit =
-                    |path: &Path, length| (bounds.miss(length), wish.miss(length), path.bends(self.rules));
+                let cost =
+                    |path: &Path, length| (bounds.miss(length), target.miss(length), path.bends(self.rules));
                 let better =
-                    |path: &Path| merit(path, path.length(self.rules)) < merit(&strand.path, strand.length);
+                    |path: &Path| cost(path, path.length(self.rules)) < cost(&route.path, route.length);
                 if let Some(path) = path.filter(better) {
                     self.replace(index, path);
                 }
@@ -62,37 +64,37 @@ impl Layout<'_> {
         Ok(())
     }
 
-    /// Brings a net as near to its wish as the room that the others have left allows. Returns whether it has
+    /// Brings a net as near to its target as the room that the others have left allows. Returns whether it has
     /// room to be too long.
-    pub fn come_close(&mut self, index: usize) -> bool {
-        let strand = &self.strands[index];
-        let Goal { bounds, wish } = strand.goal;
-        let (mut paths, mut roomy) = (Vec::new(), false);
-        let under = Window { min: wish.min - 2.0, max: wish.min };
-        let over = Window { min: wish.min, max: bounds.max };
-        for corridor in self.channel(index).corridors(&passages(&strand.path)) {
-            let Some(spine) = corridor.shortest(Style::Early) else { continue };
-            let longest = corridor.longest(&spine);
-            roomy |= longest.length(self.rules) > bounds.max;
-            paths.extend(corridor.tune(spine.clone(), under, Shape::Wide));
-            paths.extend(corridor.tune(spine.clone(), over, Shape::Wide));
-            paths.extend([spine, longest]);
+    pub fn bring_nearest(&mut self, index: usize) -> bool {
+        let route = &self.routes[index];
+        let Goal { bounds, target } = route.goal;
+        let (mut paths, mut has_room) = (Vec::new(), false);
+        let under = Window { min: target.min - 2.0, max: target.min };
+        let over = Window { min: target.min, max: bounds.max };
+        for corridor in self.channel(index).corridors(&choices(&route.path)) {
+            let Some(base) = corridor.shortest(Style::Early) else { continue };
+            let longest = corridor.longest(&base);
+            has_room |= longest.length(self.rules) > bounds.max;
+            paths.extend(corridor.tune(base.clone(), under, Shape::Wide));
+            paths.extend(corridor.tune(base.clone(), over, Shape::Wide));
+            paths.extend([base, longest]);
         }
         // A net that could be short enough must not be called too long.
-        let distance = |length: f64| (length > bounds.max, bounds.miss(length), wish.miss(length));
+        let distance = |length: f64| (length > bounds.max, bounds.miss(length), target.miss(length));
         for path in paths {
-            if distance(path.length(self.rules)) < distance(self.strands[index].length) {
+            if distance(path.length(self.rules)) < distance(self.routes[index].length) {
                 self.replace(index, path);
             }
         }
-        roomy
+        has_room
     }
 
     /// The path in `window` with the fewest bends.
-    fn neatest(&self, index: usize, window: Window, styles: &[Style]) -> Option<Path> {
-        let passages = passages(&self.strands[index].path);
+    fn fewest_bends(&self, index: usize, window: Window, styles: &[Style]) -> Option<Path> {
+        let choices = choices(&self.routes[index].path);
         let channel = self.channel(index);
-        let paths = channel.corridors(&passages).flat_map(|corridor| {
+        let paths = channel.corridors(&choices).flat_map(|corridor| {
             styles
                 .iter()
                 .filter_map(move |&style| corridor.tune(corridor.shortest(style)?, window, Shape::Wide))
@@ -102,6 +104,6 @@ impl Layout<'_> {
 }
 
 /// The ways past obstacles that are worth trying in place of `path`.
-fn passages(path: &Path) -> [Passage<'_>; 3] {
-    [Passage::Like(path), Passage::Shortest, Passage::Widest]
+fn choices(path: &Path) -> [SideChoice<'_>; 3] {
+    [SideChoice::Like(path), SideChoice::Shortest, SideChoice::Widest]
 }

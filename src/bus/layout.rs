@@ -1,20 +1,20 @@
 //! All the wires of a bus. They are legal at every moment, as each is only ever replaced by one that fits
 //! between its neighbours.
 
-use super::channel::{Channel, Neighbour, Passage};
+use super::base_path::Style;
+use super::channel::{Channel, Neighbour, SideChoice};
 use super::corridor::{Cancelled, Pins};
+use super::free_space::FreeSpace;
 use super::goals::{Aim, Goal};
 use super::path::Path;
 use super::rules::Rules;
-use super::spine::Style;
-use super::terrain::Terrain;
 use crate::error::Result;
 use crate::job::Job;
 use crate::meander::Window;
 
 /// A net that has a wire.
 #[derive(Clone)]
-pub(super) struct Strand {
+pub(super) struct Route {
     /// Its place among all the nets, from the left.
     pub place: usize,
     pub path: Path,
@@ -25,29 +25,29 @@ pub(super) struct Strand {
 pub(super) struct Layout<'a> {
     pub rules: &'a Rules,
     cancelled: Cancelled<'a>,
-    terrain: &'a Terrain,
+    free_space: &'a FreeSpace,
     /// Of every net, blocked or not.
     pins: &'a [Pins],
     /// From left to right.
-    pub strands: Vec<Strand>,
+    pub routes: Vec<Route>,
 }
 
 impl<'a> Layout<'a> {
     /// Gives a short wire to every net that can have one.
     pub fn connect(
         rules: &'a Rules,
-        terrain: &'a Terrain,
+        free_space: &'a FreeSpace,
         pins: &'a [Pins],
         cancelled: Cancelled<'a>,
         job: &Job,
     ) -> Result<Self> {
-        let mut layout = Self { rules, cancelled, terrain, pins, strands: Vec::new() };
-        layout.strands = layout.leftmost_strands(true, job)?;
-        if layout.strands.len() < pins.len() && rules.diagonals {
+        let mut layout = Self { rules, cancelled, free_space, pins, routes: Vec::new() };
+        layout.routes = layout.leftmost_routes(true, job)?;
+        if layout.routes.len() < pins.len() && rules.diagonals {
             // Between tracks at their least pitch, right angles fit where diagonals do not.
-            let square = layout.leftmost_strands(false, job)?;
-            if square.len() > layout.strands.len() {
-                layout.strands = square;
+            let square = layout.leftmost_routes(false, job)?;
+            if square.len() > layout.routes.len() {
+                layout.routes = square;
             }
         }
         const SWEEPS: usize = 4;
@@ -59,7 +59,7 @@ impl<'a> Layout<'a> {
             }
             // With nothing to choose at obstacles or diagonals, one sweep finds the shortest of all.
             if layout.total_length() == before
-                || (!rules.diagonals && terrain.span_count() == rules.rows.len())
+                || (!rules.diagonals && free_space.span_count() == rules.rows.len())
             {
                 break;
             }
@@ -68,68 +68,68 @@ impl<'a> Layout<'a> {
     }
 
     /// Each wire as far left as it can be, which leaves the most room to those that follow.
-    fn leftmost_strands(&self, slanting: bool, job: &Job) -> Result<Vec<Strand>> {
+    fn leftmost_routes(&self, slanting: bool, job: &Job) -> Result<Vec<Route>> {
         const ANY: Window = Window { min: 0.0, max: f64::INFINITY };
-        let mut strands: Vec<Strand> = Vec::with_capacity(self.pins.len());
+        let mut routes: Vec<Route> = Vec::with_capacity(self.pins.len());
         for place in 0..self.pins.len() {
             job.poll()?;
-            let channel = self.channel_between(place, strands.last(), None);
+            let channel = self.channel_between(place, routes.last(), None);
             if let Some(path) =
-                channel.corridors(&[Passage::Leftmost]).find_map(|corridor| corridor.leftmost(slanting))
+                channel.corridors(&[SideChoice::Leftmost]).find_map(|corridor| corridor.leftmost(slanting))
             {
-                strands.push(Strand {
+                routes.push(Route {
                     place,
                     length: path.length(self.rules),
                     path,
-                    goal: Goal { bounds: ANY, wish: ANY },
+                    goal: Goal { bounds: ANY, target: ANY },
                 });
             }
         }
-        Ok(strands)
+        Ok(routes)
     }
 
     pub fn shorten(&mut self, index: usize, accept_equal: bool) {
-        let (strand, channel) = (&self.strands[index], self.channel(index));
-        let passages = [Passage::Shortest, Passage::Like(&strand.path)];
-        let paths = channel.corridors(&passages).filter_map(|corridor| corridor.shortest(Style::Early));
+        let (route, channel) = (&self.routes[index], self.channel(index));
+        let choices = [SideChoice::Shortest, SideChoice::Like(&route.path)];
+        let paths = channel.corridors(&choices).filter_map(|corridor| corridor.shortest(Style::Early));
         let best = paths.map(|path| (path.length(self.rules), path)).min_by(|a, b| a.0.total_cmp(&b.0));
         if let Some((_, path)) =
-            best.filter(|best| best.0 < strand.length || (accept_equal && best.0 == strand.length))
+            best.filter(|best| best.0 < route.length || (accept_equal && best.0 == route.length))
         {
             self.replace(index, path);
         }
     }
 
-    /// The strands' indices, from the left or from the right.
+    /// The routes' indices, from the left or from the right.
     pub fn order(&self, from_left: bool) -> impl Iterator<Item = usize> + use<> {
-        let count = self.strands.len();
+        let count = self.routes.len();
         (0..count).map(move |nth| if from_left { nth } else { count - 1 - nth })
     }
 
     pub fn channel(&self, index: usize) -> Channel<'a> {
-        let left = index.checked_sub(1).map(|left| &self.strands[left]);
-        self.channel_between(self.strands[index].place, left, self.strands.get(index + 1))
+        let left = index.checked_sub(1).map(|left| &self.routes[left]);
+        self.channel_between(self.routes[index].place, left, self.routes.get(index + 1))
     }
 
-    fn channel_between(&self, place: usize, left: Option<&Strand>, right: Option<&Strand>) -> Channel<'a> {
+    fn channel_between(&self, place: usize, left: Option<&Route>, right: Option<&Route>) -> Channel<'a> {
         let sides =
-            [(place.checked_sub(1), left), (Some(place + 1), right)].map(|(place, strand)| Neighbour {
+            [(place.checked_sub(1), left), (Some(place + 1), right)].map(|(place, route)| Neighbour {
                 pins: place.and_then(|place| self.pins.get(place).copied()),
-                path: strand.map(|strand| &strand.path),
+                path: route.map(|route| &route.path),
             });
-        Channel::new(self.rules, self.cancelled, self.terrain, self.pins[place], sides)
+        Channel::new(self.rules, self.cancelled, self.free_space, self.pins[place], sides)
     }
 
     pub fn replace(&mut self, index: usize, path: Path) {
-        let strand = &mut self.strands[index];
-        (strand.length, strand.path) = (path.length(self.rules), path);
+        let route = &mut self.routes[index];
+        (route.length, route.path) = (path.length(self.rules), path);
     }
 
     pub fn meets_constraints(&self, index: usize, aim: Aim) -> bool {
-        aim(&self.strands[index].goal).contains(self.strands[index].length)
+        aim(&self.routes[index].goal).contains(self.routes[index].length)
     }
 
     fn total_length(&self) -> f64 {
-        self.strands.iter().map(|strand| strand.length).sum()
+        self.routes.iter().map(|route| route.length).sum()
     }
 }

@@ -1,11 +1,11 @@
-//! Lengthens a spine by swinging from side to side of its corridor.
+//! Lengthens a base path by swinging from side to side of its corridor.
 //!
-//! The *rails* are the leftmost and rightmost x that a meander may reach at each step. Dynamic programming finds the
-//! *snake*, the longest path that moves between the spine and the rails. The stretch of it that gains enough length
-//! with the fewest bends is spliced into the spine, and its turns are drawn in to remove the excess. Each of these
-//! passes is linear in the rows.
+//! A step's *extent* runs from the leftmost to the rightmost x that a meander may reach there. Dynamic programming
+//! finds the longest serpentine that moves between the base path and the ends of the extents. The stretch of it that
+//! gains enough length with the fewest bends is spliced into the base path, and its turns are drawn in to remove the
+//! excess. Each of these passes is linear in the rows.
 //!
-//! Every sideways run of the snake pays a penalty, `toll`, so a high penalty gives a few long arms. Lengths here are
+//! Every sideways run of the serpentine pays a penalty, so a high penalty gives a few long arms. Lengths here are
 //! *square* lengths, which are measured before chamfering.
 
 use std::collections::VecDeque;
@@ -25,66 +25,66 @@ pub(super) enum Shape {
 }
 
 impl Corridor<'_> {
-    /// A path that follows `spine` but for one meander, with a square length of `goal` or as little more as
+    /// A path that follows `base` but for one meander, with a square length of `goal` or as little more as
     /// the units allow. Up to `slack` more is as good.
-    pub fn meander(&self, spine: &Path, goal: f64, slack: f64, shape: Shape) -> Option<Path> {
-        let missing = goal - spine.square_length(self.rules);
+    pub fn meander(&self, base: &Path, goal: f64, slack: f64, shape: Shape) -> Option<Path> {
+        let missing = goal - base.square_length(self.rules);
         if missing <= 0.0 {
-            return Some(spine.clone());
+            return Some(base.clone());
         }
-        let mut rails = self.rails(spine);
-        let path = self.meander_between(&rails, spine, missing, shape)?;
+        let mut extents = self.extents(base);
+        let path = self.meander_between(&extents, base, missing, shape)?;
         if !self.rules.diagonals || path.square_length(self.rules) <= goal + slack {
             return Some(path);
         }
         // What a meander gains by replacing diagonals cannot be trimmed away, so try sparing them.
-        for (rail, _) in rails.iter_mut().zip(&spine.0).filter(|(_, step)| step.slant() != 0) {
-            *rail = Span::EMPTY;
+        for (extent, _) in extents.iter_mut().zip(&base.0).filter(|(_, step)| step.slant() != 0) {
+            *extent = Span::EMPTY;
         }
-        let spared = self.meander_between(&rails, spine, missing, shape);
-        spared.or_else(|| self.square_off(spine, (missing / CHAMFER_SAVING).ceil() as i64)).or(Some(path))
+        let spared = self.meander_between(&extents, base, missing, shape);
+        spared.or_else(|| self.square_off(base, (missing / CHAMFER_SAVING).ceil() as i64)).or(Some(path))
     }
 
-    /// `spine`, with `total` units of its diagonals made into right angles.
-    pub fn square_off(&self, spine: &Path, mut total: i64) -> Option<Path> {
-        let mut path = spine.clone();
-        for (step, gate) in path.0.iter_mut().zip(&self.gates).rev() {
+    /// `base`, with `total` units of its diagonals made into right angles.
+    pub fn square_off(&self, base: &Path, mut total: i64) -> Option<Path> {
+        let mut path = base.clone();
+        for (step, portal) in path.0.iter_mut().zip(&self.portals).rev() {
             let less = step.slant().clamp(-total, total);
             let squared = Step { to: step.to - less, ..*step };
-            if less != 0 && gate.allows(squared) {
+            if less != 0 && portal.allows(squared) {
                 (*step, total) = (squared, total - less.abs());
             }
         }
         (total == 0).then_some(path)
     }
 
-    /// `spine` with one meander between `rails` that gains `missing`. A wide one halves the penalty for a run until
+    /// `base` with one meander between `extents` that gains `missing`. A wide one halves the penalty for a run until
     /// the gain is enough, and a flat one widens its arms until then.
-    fn meander_between(&self, rails: &[Span], spine: &Path, missing: f64, shape: Shape) -> Option<Path> {
-        let widths = || rails.iter().map(|rail| rail.width());
+    fn meander_between(&self, extents: &[Span], base: &Path, missing: f64, shape: Shape) -> Option<Path> {
+        let widths = || extents.iter().map(|extent| extent.width());
         let widest = widths().max()?;
-        let attempt = |rails: &[Span], toll| match (self.cancelled)() {
+        let attempt = |extents: &[Span], penalty| match (self.cancelled)() {
             true => None,
-            false => self.splice(spine, &self.snake(spine, rails, toll), missing),
+            false => self.splice(base, &self.serpentine(base, extents, penalty), missing),
         };
         let mut path = match shape {
             Shape::Wide => {
-                let tolls = std::iter::successors(Some(widest / 2), |&toll| {
-                    (toll >= self.rules.spacing).then_some(toll / 2)
+                let penalties = std::iter::successors(Some(widest / 2), |&penalty| {
+                    (penalty >= self.rules.spacing).then_some(penalty / 2)
                 });
-                let hopeful = |&toll: &i64| {
-                    toll < self.rules.spacing
-                        || widths().filter(|&width| width > toll).sum::<i64>() as f64 >= missing
+                let is_feasible = |&penalty: &i64| {
+                    penalty < self.rules.spacing
+                        || widths().filter(|&width| width > penalty).sum::<i64>() as f64 >= missing
                 };
-                tolls.filter(hopeful).find_map(|toll| attempt(rails, toll))
+                penalties.filter(is_feasible).find_map(|penalty| attempt(extents, penalty))
             }
             Shape::Flat => {
                 let mut arm =
                     least(widest, |arm| widths().map(|width| width.min(arm)).sum::<i64>() as f64 >= missing);
                 loop {
-                    let narrowed: Vec<_> = rails
+                    let narrowed: Vec<_> = extents
                         .iter()
-                        .map(|rail| Span { lo: rail.lo, hi: rail.hi.min(rail.lo + arm) })
+                        .map(|extent| Span { lo: extent.lo, hi: extent.hi.min(extent.lo + arm) })
                         .collect();
                     match attempt(&narrowed, 0) {
                         None if arm < widest => arm += 1 + arm / 6,
@@ -93,40 +93,41 @@ impl Corridor<'_> {
                 }
             }
         }?;
-        let excess = path.square_length(self.rules) - spine.square_length(self.rules) - missing;
+        let excess = path.square_length(self.rules) - base.square_length(self.rules) - missing;
         self.trim(&mut path, (excess / 2.0) as i64);
         Some(path)
     }
 
-    /// The longest path that meanders about `spine` can give.
-    pub fn longest(&self, spine: &Path) -> Path {
-        self.snake(spine, &self.rails(spine), 0)
+    /// The longest path that meanders about `base` can give.
+    pub fn longest(&self, base: &Path) -> Path {
+        self.serpentine(base, &self.extents(base), 0)
     }
 
-    /// The outermost upright steps that a meander may take.
-    fn rails(&self, spine: &Path) -> Vec<Span> {
+    /// The outermost vertical steps that a meander may take.
+    fn extents(&self, base: &Path) -> Vec<Span> {
         let limit = self.rules.arm_limit;
-        let rail = |(upright, x): (Span, i64)| {
-            let lo = (x - limit / 2).min(upright.hi - limit).max(upright.lo);
-            Span { lo, hi: upright.hi.min(lo + limit) }
+        let extent = |(vertical, x): (Span, i64)| {
+            let lo = (x - limit / 2).min(vertical.hi - limit).max(vertical.lo);
+            Span { lo, hi: vertical.hi.min(lo + limit) }
         };
-        self.gates.iter().zip(&spine.0).map(|(gate, step)| rail((gate.upright, step.to))).collect()
+        self.portals.iter().zip(&base.0).map(|(portal, step)| extent((portal.vertical, step.to))).collect()
     }
 
-    /// Chooses for each step between the spine and the two rails, so that the path is longest after paying
-    /// `toll` for each run.
-    fn snake(&self, spine: &Path, rails: &[Span], toll: i64) -> Path {
+    /// Chooses for each step between the base path and the two ends of its extent, so that the path is longest after
+    /// paying `penalty` for each run.
+    fn serpentine(&self, base: &Path, extents: &[Span], penalty: i64) -> Path {
         /// Scores are in such parts of a unit, so that they can tell diagonals and break ties.
         const PARTS: i64 = 32;
         const IMPOSSIBLE: i64 = -FAR * FAR.isqrt();
-        let toll = PARTS * (toll + (2.0 * CHAMFER_SAVING * self.rules.chamfer as f64) as i64) + 1;
-        let choices =
-            |index: usize| [spine.0[index], Step::upright(rails[index].lo), Step::upright(rails[index].hi)];
+        let penalty = PARTS * (penalty + (2.0 * CHAMFER_SAVING * self.rules.chamfer as f64) as i64) + 1;
+        let choices = |index: usize| {
+            [base.0[index], Step::vertical(extents[index].lo), Step::vertical(extents[index].hi)]
+        };
         // In millimetres, a run of under an eighth of the pitch would be a jog that gains next to nothing.
         let least_run = self.rules.spacing / 8;
-        let mut parents = vec![[0u8; 3]; rails.len()];
+        let mut parents = vec![[0u8; 3]; extents.len()];
         let mut scores = [0, IMPOSSIBLE, IMPOSSIBLE];
-        for index in 1..rails.len() {
+        for index in 1..extents.len() {
             let (above, below) = (choices(index - 1), choices(index));
             let slants = above[0].slant() != 0 || below[0].slant() != 0;
             let mut next = [IMPOSSIBLE; 3];
@@ -140,7 +141,7 @@ impl Corridor<'_> {
                     let score = if barred {
                         IMPOSSIBLE
                     } else {
-                        scores[from] + PARTS * run - toll * i64::from(run > 0)
+                        scores[from] + PARTS * run - penalty * i64::from(run > 0)
                     };
                     if score > next[to] {
                         (next[to], parents[index][to]) = (score, from as u8);
@@ -148,22 +149,22 @@ impl Corridor<'_> {
                 }
             }
             next[0] += (SLANT_COST * PARTS as f64) as i64 * below[0].slant().abs();
-            scores = if rails[index].is_empty() { [next[0], IMPOSSIBLE, IMPOSSIBLE] } else { next };
+            scores = if extents[index].is_empty() { [next[0], IMPOSSIBLE, IMPOSSIBLE] } else { next };
         }
-        let (mut path, mut choice) = (spine.clone(), 0);
-        for index in (0..rails.len()).rev() {
+        let (mut path, mut choice) = (base.clone(), 0);
+        for index in (0..extents.len()).rev() {
             path.0[index] = choices(index)[choice];
             choice = usize::from(parents[index][choice]);
         }
         path
     }
 
-    /// Puts into `spine` the stretch of `snake` that gains `missing` with the fewest bends.
-    fn splice(&self, spine: &Path, snake: &Path, missing: f64) -> Option<Path> {
+    /// Puts into `base` the stretch of `serpentine` that gains `missing` with the fewest bends.
+    fn splice(&self, base: &Path, serpentine: &Path, missing: f64) -> Option<Path> {
         /// A step at which the meander could begin.
         struct Start {
             index: usize,
-            /// What a meander from here gains, less what the snake has gained up to here.
+            /// What a meander from here gains, less what the serpentine has gained up to here.
             gain: f64,
             runs: i64,
         }
@@ -176,10 +177,10 @@ impl Corridor<'_> {
         // A sliding window over the steps. `starts` is a monotonic queue, in which the gain falls from front to back.
         let (mut starts, mut best) = (VecDeque::<Start>::new(), None);
         let (mut gained, mut runs) = (0.0, 0);
-        for index in 1..spine.0.len() - 1 {
+        for index in 1..base.0.len() - 1 {
             let ([before, own, after], [last, step]) = (
-                [spine.0[index - 1], spine.0[index], spine.0[index + 1]],
-                [snake.0[index - 1], snake.0[index]],
+                [base.0[index - 1], base.0[index], base.0[index + 1]],
+                [serpentine.0[index - 1], serpentine.0[index]],
             );
             gained += run(last, step) - run(before, own);
             runs += i64::from(last.run_to(step) != 0);
@@ -196,7 +197,7 @@ impl Corridor<'_> {
                 starts.front().filter(|start| crosses(step, after) && start.gain + closing >= missing)
             {
                 let bends =
-                    2 * (runs - start.runs) + at_pins(start.index == 1) + at_pins(index + 2 == spine.0.len());
+                    2 * (runs - start.runs) + at_pins(start.index == 1) + at_pins(index + 2 == base.0.len());
                 if best.as_ref().is_none_or(|&(fewest, _)| bends < fewest) {
                     best = Some((bends, start.index..index + 1));
                 }
@@ -204,8 +205,8 @@ impl Corridor<'_> {
             }
         }
         let (_, stretch) = best?;
-        let mut path = spine.clone();
-        path.0[stretch.clone()].copy_from_slice(&snake.0[stretch]);
+        let mut path = base.clone();
+        path.0[stretch.clone()].copy_from_slice(&serpentine.0[stretch]);
         Some(path)
     }
 
@@ -223,11 +224,12 @@ impl Corridor<'_> {
                         break;
                     }
                     let x = path.0[turn.start].to;
-                    let allowed =
-                        self.gates[turn.clone()].iter().fold(Span::ALL, |all, gate| all.meet(gate.upright));
+                    let allowed = self.portals[turn.clone()]
+                        .iter()
+                        .fold(Span::ALL, |all, portal| all.meet(portal.vertical));
                     let arms = [path.0[turn.start - 1].to, path.0[turn.end].from].map(|end| way * (x - end));
                     let moved = allowed.nearest(x - way * share.min(total).min(arms[0]).min(arms[1]).max(0));
-                    path.0[turn.clone()].fill(Step::upright(moved));
+                    path.0[turn.clone()].fill(Step::vertical(moved));
                     total -= (x - moved).abs();
                 }
             }
@@ -235,7 +237,7 @@ impl Corridor<'_> {
     }
 }
 
-/// The upright stretches at which a path turns back from the right (`way` 1) or from the left (-1).
+/// The vertical stretches at which a path turns back from the right (`way` 1) or from the left (-1).
 fn turns(path: &Path, way: i64) -> Vec<std::ops::Range<usize>> {
     let (mut turns, mut start) = (Vec::new(), None);
     for (index, pair) in path.0.windows(2).enumerate() {

@@ -20,9 +20,9 @@
 //!
 //! **Method.** The region is cut into rows, and a wire takes one step down from each row to the next (`path`). A net
 //! is only ever rerouted in the *channel* between its two neighbours, so the layout is always legal. Choosing a side
-//! at each obstacle narrows the channel to a *corridor*. A *spine* is a path through the corridor without meanders,
+//! at each obstacle narrows the channel to a *corridor*. A *base path* leads through the corridor without meanders,
 //! and `meander` and `tune` lengthen it. While nets lack room, `packing` moves the wires to one side and then to the
-//! other. In cells, `rescue` finally lifts the restriction that wires only run down.
+//! other. For the nets that still fail, `maze` lifts the restriction that wires only run down.
 //!
 //! **Cost.** There is no single cost function. Packing minimises the number of nets outside their bounds. One net's
 //! paths are compared by their miss of its bounds, then of its target, and then by their bends. The method is a
@@ -31,21 +31,21 @@
 //! **Complexity.** One attempt at a net is linear in the rows and in the free spans between obstacles, and does not
 //! depend on the region's width. A sweep reroutes every net, and `effort` limits the number of sweeps.
 
+mod base_path;
 mod channel;
 mod corridor;
+mod free_space;
 mod goals;
 mod in_place;
 mod layout;
+mod maze;
 mod meander;
 mod packing;
 mod path;
 mod problem;
-mod rescue;
 mod routing;
 mod rules;
 mod span;
-mod spine;
-mod terrain;
 mod tune;
 mod validate;
 
@@ -57,11 +57,10 @@ use crate::error::Result;
 use crate::job::Job;
 use crate::meander::Window;
 use crate::memory;
-use goals::{BOUNDS, Goal, WISH};
-use layout::{Layout, Strand};
-use rescue::Rescue;
+use free_space::FreeSpace;
+use goals::{BOUNDS, Goal, TARGET};
+use layout::{Layout, Route};
 use rules::Rules;
-use terrain::Terrain;
 
 /// Routes a bus, and tries to bring every net within its bounds. A net that stays outside them is no error.
 ///
@@ -72,7 +71,7 @@ pub fn route<'a>(bus: &Bus, job: impl Into<Job<'a>>) -> Result<Routing> {
     job.stage("connecting", 0.0..0.2)?;
     let order = bus.validate(|_, error| error)?;
     let rules = Rules::new(bus, &job.options.bus)?;
-    let net = |strand: &Strand| &bus.nets[order[strand.place]];
+    let net = |route: &Route| &bus.nets[order[route.place]];
 
     // Wires move aside early, so starting from the narrower end leaves the wider part for meanders.
     let breadth = |pin: fn(&Net) -> f64| Some(pin(&bus.nets[*order.last()?]) - pin(&bus.nets[order[0]]));
@@ -81,19 +80,19 @@ pub fn route<'a>(bus: &Bus, job: impl Into<Job<'a>>) -> Result<Routing> {
         let [top, bottom] = [bus.nets[number].top, bus.nets[number].bottom].map(|x| rules.units(x));
         if upside_down { [bottom, top] } else { [top, bottom] }
     }))?;
-    let terrain = Terrain::new(bus, &rules, upside_down, &job)?;
-    job.require_memory(working_memory(pins.len(), &rules, &terrain), "routing the bus")?;
+    let free_space = FreeSpace::new(bus, &rules, upside_down, &job)?;
+    job.require_memory(working_memory(pins.len(), &rules, &free_space), "routing the bus")?;
 
     // Step 1: give each net a short wire.
     let cancelled = || job.poll().is_err();
-    let mut layout = Layout::connect(&rules, &terrain, &pins, &cancelled, &job)?;
+    let mut layout = Layout::connect(&rules, &free_space, &pins, &cancelled, &job)?;
     // Step 2: the short wires settle each group's length, and so each net's goal.
     let matched = goals::matched_lengths(
         bus,
-        layout.strands.iter().map(|strand| (net(strand), strand.length / rules.scale)),
+        layout.routes.iter().map(|route| (net(route), route.length / rules.scale)),
     );
-    for strand in &mut layout.strands {
-        strand.goal = Goal::new(bus, net(strand), strand.length, &matched, &rules);
+    for route in &mut layout.routes {
+        route.goal = Goal::new(bus, net(route), route.length, &matched, &rules);
     }
     // Step 3: add meanders, make room for them, and remove bends.
     meet_goals(&mut layout, bus.nets.iter().any(|net| net.target.is_some()), &job)?;
@@ -103,14 +102,15 @@ pub fn route<'a>(bus: &Bus, job: impl Into<Job<'a>>) -> Result<Routing> {
     let mut wires = memory::collected(bus.nets.iter().map(Wire::blocked))?;
     for index in layout.order(true) {
         job.poll()?;
-        let roomy = !layout.meets_constraints(index, WISH) && layout.come_close(index);
-        let strand = &layout.strands[index];
-        let wire = &mut wires[order[strand.place]];
-        (wire.length, wire.points) = (strand.length / rules.scale, outline(strand, &rules, upside_down)?);
+        let has_room = !layout.meets_constraints(index, TARGET) && layout.bring_nearest(index);
+        let route = &layout.routes[index];
+        let wire = &mut wires[order[route.place]];
+        (wire.length, wire.points) = (route.length / rules.scale, outline(route, &rules, upside_down)?);
         (wire.status, wire.miss) =
-            verdict(bus, goals::bounds(bus, net(strand), &matched), wire.total_length(), roomy);
+            verdict(bus, goals::bounds(bus, net(route), &matched), wire.total_length(), has_room);
     }
-    rescue(bus, &mut wires, &matched, &rules, &job)?;
+    // Step 5: the nets that are blocked or short get wires that may run in any direction.
+    maze::reroute_failures(bus, &mut wires, &matched, &order, &rules, &job)?;
     let routing = Routing { bus: bus.try_clone()?, wires, matched };
     job.finish()?;
     Ok(routing)
@@ -118,10 +118,10 @@ pub fn route<'a>(bus: &Bus, job: impl Into<Job<'a>>) -> Result<Routing> {
 
 fn meet_goals(layout: &mut Layout, has_targets: bool, job: &Job) -> Result<()> {
     job.stage("snaking", 0.2..0.4)?;
-    layout.snake_in_place(job)?;
+    layout.meander_in_place(job)?;
     if has_targets {
         job.stage("making room for targets", 0.4..0.55)?;
-        layout.make_room(WISH, job)?;
+        layout.make_room(TARGET, job)?;
     }
     job.stage("making room", 0.55..0.7)?;
     layout.make_room(BOUNDS, job)?;
@@ -133,51 +133,26 @@ fn meet_goals(layout: &mut Layout, has_targets: bool, job: &Job) -> Result<()> {
     if job.options.bus.bundle { layout.bundle(job) } else { Ok(()) }
 }
 
-/// Gives the nets that are blocked or have no room a second chance, with wires that may run in any direction.
-fn rescue(bus: &Bus, wires: &mut [Wire], matched: &[f64], rules: &Rules, job: &Job) -> Result<()> {
-    // Its wires have square corners, and arms side by side.
-    let is_plain = rules.in_cells && rules.rows.len() as f64 == bus.height;
-    if !is_plain || !wires.iter().any(|wire| matches!(wire.status, Status::Blocked | Status::NoRoom)) {
-        return Ok(());
-    }
-    let window = |(net, wire): (&Net, &Wire)| {
-        let (Window { min, max }, slack) = (goals::bounds(bus, net, matched), bus.rounding() / 2.0);
-        match net.target.filter(|_| wire.status == Status::Ok) {
-            Some(_) => Window { min: wire.length - slack, max: wire.length + slack },
-            None => Window { min: min - net.extra - slack, max: max - net.extra + slack },
-        }
-    };
-    let windows = memory::collected(bus.nets.iter().zip(&*wires).map(window))?;
-    let Some(rescue) = Rescue::new(bus, wires, &windows, rules.arm_limit, job)? else { return Ok(()) };
-    for (number, points, length) in rescue.run(job)? {
-        let (wire, bounds) = (&mut wires[number], goals::bounds(bus, &bus.nets[number], matched));
-        (wire.points, wire.length) = (points, length);
-        (wire.status, wire.miss) =
-            verdict(bus, bounds, wire.total_length(), wire.status == Status::BetweenSteps);
-    }
-    Ok(())
-}
-
-/// A wire's status and miss. It is `roomy` if it could have been made too long.
-fn verdict(bus: &Bus, bounds: Window, length: f64, roomy: bool) -> (Status, f64) {
+/// A wire's status and miss. `has_room` tells whether it could have been made too long.
+fn verdict(bus: &Bus, bounds: Window, length: f64, has_room: bool) -> (Status, f64) {
     match bounds.miss(length) {
         miss if miss <= bus.rounding() => (Status::Ok, 0.0),
         miss if length > bounds.max => (Status::TooLong, miss),
-        miss if roomy && bus.track.is_none() => (Status::BetweenSteps, miss),
+        miss if has_room && bus.track.is_none() => (Status::BetweenSteps, miss),
         miss => (Status::NoRoom, miss),
     }
 }
 
 /// Two copies of every path, the points of the result, and the tables of the net in hand.
-fn working_memory(nets: usize, rules: &Rules, terrain: &Terrain) -> usize {
+fn working_memory(nets: usize, rules: &Rules, free_space: &FreeSpace) -> usize {
     let points_per_row = if rules.chamfer > 0 { 4 } else { 2 };
     let per_row = nets.saturating_mul(16 * (2 + points_per_row)).saturating_add(1024);
-    per_row.saturating_mul(rules.rows.len() + 8).saturating_add(400 * terrain.span_count())
+    per_row.saturating_mul(rules.rows.len() + 8).saturating_add(400 * free_space.span_count())
 }
 
 /// A wire's points in the user's units, from its top pin down.
-fn outline(strand: &Strand, rules: &Rules, upside_down: bool) -> Result<Vec<[f64; 2]>> {
-    let mut points = strand.path.points(rules);
+fn outline(route: &Route, rules: &Rules, upside_down: bool) -> Result<Vec<[f64; 2]>> {
+    let mut points = route.path.points(rules);
     if upside_down {
         points.reverse();
         points.iter_mut().for_each(|point| point[1] = rules.height() - point[1]);

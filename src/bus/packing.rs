@@ -1,12 +1,12 @@
 //! Moves free room across the bus, by packing the wires to one side.
 
-use super::channel::Passage;
+use super::base_path::Style;
+use super::channel::SideChoice;
 use super::corridor::Corridor;
-use super::goals::{Aim, BOUNDS, WISH};
-use super::layout::{Layout, Strand};
+use super::goals::{Aim, BOUNDS, TARGET};
+use super::layout::{Layout, Route};
 use super::meander::Shape;
 use super::path::Path;
-use super::spine::Style;
 use crate::error::Result;
 use crate::job::Job;
 use crate::meander::Window;
@@ -26,7 +26,7 @@ impl Layout<'_> {
     /// of the sweep, and each net that lacks room takes its share as it passes. A net that still fails takes
     /// none, and one that is in its window never leaves it.
     pub fn make_room(&mut self, aim: Aim, job: &Job) -> Result<()> {
-        let (most_sweeps, patience) = match job.options.common.effort {
+        let (max_sweeps, stall_limit) = match job.options.common.effort {
             Effort::Fast => (4, 4),
             Effort::Balanced => (24, 6),
             Effort::Best => (200, 24),
@@ -35,14 +35,14 @@ impl Layout<'_> {
         if unmet == 0 {
             return Ok(());
         }
-        let (mut best, mut fewest, mut last_gain) = (self.strands.clone(), unmet, 0);
-        for sweep in 0..most_sweeps {
-            if sweep >= last_gain + patience || job.out_of_time() {
+        let (mut best, mut fewest, mut last_gain) = (self.routes.clone(), unmet, 0);
+        for sweep in 0..max_sweeps {
+            if sweep >= last_gain + stall_limit || job.out_of_time() {
                 break;
             }
             let packing = self.packing(sweep, job);
             for index in self.order(packing.leftwards) {
-                job.advance(sweep as f64 / most_sweeps as f64)?;
+                job.advance(sweep as f64 / max_sweeps as f64)?;
                 let was_met = self.meets_constraints(index, aim);
                 self.pack(index, aim, packing);
                 unmet -= usize::from(!was_met && self.meets_constraints(index, aim));
@@ -51,35 +51,35 @@ impl Layout<'_> {
                 }
             }
             if unmet < fewest {
-                best.clone_from(&self.strands);
+                best.clone_from(&self.routes);
                 (fewest, last_gain) = (unmet, sweep + 1);
             }
         }
-        self.strands = best;
+        self.routes = best;
         Ok(())
     }
 
     /// Hands what room is left, from either side, to the nets that are within bounds but short of a target.
     pub fn approach_targets(&mut self, job: &Job) -> Result<()> {
-        let shortfall = |strands: &[Strand]| -> f64 {
-            let within_bounds = strands.iter().filter(|strand| strand.goal.bounds.contains(strand.length));
-            within_bounds.map(|strand| strand.goal.wish.miss(strand.length)).sum()
+        let shortfall = |routes: &[Route]| -> f64 {
+            let within_bounds = routes.iter().filter(|route| route.goal.bounds.contains(route.length));
+            within_bounds.map(|route| route.goal.target.miss(route.length)).sum()
         };
         for leftwards in [true, false] {
-            if shortfall(&self.strands) == 0.0 || job.out_of_time() {
+            if shortfall(&self.routes) == 0.0 || job.out_of_time() {
                 break;
             }
-            let before = self.strands.clone();
+            let before = self.routes.clone();
             for index in self.order(leftwards) {
                 job.poll()?;
-                if self.meets_constraints(index, WISH) {
-                    self.pack(index, WISH, Packing { leftwards, shape: Shape::Flat, cap: 1 });
+                if self.meets_constraints(index, TARGET) {
+                    self.pack(index, TARGET, Packing { leftwards, shape: Shape::Flat, cap: 1 });
                 } else if self.meets_constraints(index, BOUNDS) {
-                    self.come_close(index);
+                    self.bring_nearest(index);
                 }
             }
-            if shortfall(&self.strands) >= shortfall(&before) {
-                self.strands = before;
+            if shortfall(&self.routes) >= shortfall(&before) {
+                self.routes = before;
             }
         }
         Ok(())
@@ -90,7 +90,7 @@ impl Layout<'_> {
         let packing = Packing { shape: Shape::Flat, ..self.packing(0, job) };
         for index in self.order(true) {
             job.poll()?;
-            let aim = if self.meets_constraints(index, WISH) { WISH } else { BOUNDS };
+            let aim = if self.meets_constraints(index, TARGET) { TARGET } else { BOUNDS };
             if self.meets_constraints(index, aim) {
                 self.pack(index, aim, packing);
             }
@@ -114,23 +114,23 @@ impl Layout<'_> {
     /// Reroutes a net as far to one side as it can go with a length in its window. A net that was outside its window
     /// and still cannot reach it is packed without a meander, so that it leaves its room to the others.
     fn pack(&mut self, index: usize, aim: Aim, packing: Packing) {
-        let strand = &self.strands[index];
-        let outermost = if packing.leftwards { Passage::Leftmost } else { Passage::Rightmost };
-        let passages = [outermost, Passage::Like(&strand.path), Passage::Widest, Passage::Shortest];
+        let route = &self.routes[index];
+        let outermost = if packing.leftwards { SideChoice::Leftmost } else { SideChoice::Rightmost };
+        let choices = [outermost, SideChoice::Like(&route.path), SideChoice::Widest, SideChoice::Shortest];
         let channel = self.channel(index);
-        let packed = |passages: &[Passage], window: Window| {
-            channel.corridors(passages).find_map(|corridor| {
-                leaning(corridor, packing.leftwards, |corridor| {
+        let packed = |choices: &[SideChoice], window: Window| {
+            channel.corridors(choices).find_map(|corridor| {
+                towards_side(corridor, packing.leftwards, |corridor| {
                     let tuned =
-                        |most| corridor.tune(corridor.hugging(most, packing.cap)?, window, packing.shape);
+                        |most| corridor.tune(corridor.packed_left(most, packing.cap)?, window, packing.shape);
                     tuned(window.max)
                         .or_else(|| corridor.tune(corridor.shortest(Style::Early)?, window, packing.shape))
                 })
             })
         };
-        let mut path = packed(&passages, aim(&strand.goal));
+        let mut path = packed(&choices, aim(&route.goal));
         if path.is_none() && !self.meets_constraints(index, aim) {
-            path = packed(&passages[..2], Window { min: 0.0, max: f64::INFINITY });
+            path = packed(&choices[..2], Window { min: 0.0, max: f64::INFINITY });
         }
         if let Some(path) = path {
             self.replace(index, path);
@@ -138,8 +138,8 @@ impl Layout<'_> {
     }
 }
 
-/// Runs `route`, which leans left, on the corridor or on its mirror image.
-fn leaning(
+/// Runs `route`, which packs to the left, on the corridor or on its mirror image.
+fn towards_side(
     mut corridor: Corridor,
     leftwards: bool,
     route: impl Fn(&Corridor) -> Option<Path>,

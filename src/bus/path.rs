@@ -11,7 +11,7 @@ pub(super) struct Step {
 }
 
 impl Step {
-    pub fn upright(x: i64) -> Self {
+    pub fn vertical(x: i64) -> Self {
         Self { from: x, to: x }
     }
 

@@ -7,9 +7,9 @@ use rustc_hash::FxHashMap;
 use crate::error::{Error, Result, ensure};
 use crate::memory::{self, TryPush};
 
-pub(super) const MOST_ROWS: usize = 100_000;
-const MOST_COLUMNS: f64 = 10_000_000.0;
-const MOST_MILLIMETRES: f64 = 1000.0;
+pub(super) const MAX_ROWS: usize = 100_000;
+const MAX_COLUMNS: f64 = 10_000_000.0;
+const MAX_MILLIMETRES: f64 = 1000.0;
 const LONGEST: f64 = 1e15;
 const THINNEST_TRACK: f64 = 0.001;
 
@@ -60,7 +60,7 @@ pub(crate) struct Net {
 pub enum Boundary<'a> {
     /// An x for each row. In millimetres, the values share the height equally.
     Rows(&'a [f64]),
-    /// `[y0, y1, x]` for each upright segment. Where there is none, the region's edge is the boundary.
+    /// `[y0, y1, x]` for each vertical segment. Where there is none, the region's edge is the boundary.
     Segments(&'a [[f64; 3]]),
 }
 
@@ -68,7 +68,7 @@ impl Bus {
     /// An empty bus of `width` columns and `height` rows.
     pub fn in_cells(width: f64, height: f64) -> Result<Self> {
         for (name, size, least, most) in
-            [("width", width, 1.0, MOST_COLUMNS), ("height", height, 2.0, MOST_ROWS as f64)]
+            [("width", width, 1.0, MAX_COLUMNS), ("height", height, 2.0, MAX_ROWS as f64)]
         {
             ensure!(
                 size >= least && size.fract() == 0.0,
@@ -89,7 +89,7 @@ impl Bus {
                 size >= THINNEST_TRACK && size.is_finite(),
                 "{name} must be {THINNEST_TRACK} mm or more, not {size}"
             );
-            check_limit(name, size, MOST_MILLIMETRES, "mm")?;
+            check_limit(name, size, MAX_MILLIMETRES, "mm")?;
         }
         ensure!(
             height >= track_width + clearance,
@@ -266,7 +266,7 @@ impl Bus {
     }
 
     fn check_coordinates(&self, values: &[f64]) -> Result<()> {
-        let most = 2.0 * if self.track.is_some() { MOST_MILLIMETRES } else { MOST_COLUMNS };
+        let most = 2.0 * if self.track.is_some() { MAX_MILLIMETRES } else { MAX_COLUMNS };
         for value in values {
             ensure!(value.abs() <= most, "{value:?} is not a coordinate from -{most} to {most}");
             ensure!(self.track.is_some() || value.fract() == 0.0, "{value} is not a whole number of cells");

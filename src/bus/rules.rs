@@ -6,7 +6,7 @@
 use std::f64::consts::SQRT_2;
 
 use super::Bus;
-use super::problem::MOST_ROWS;
+use super::problem::MAX_ROWS;
 use super::span::FAR;
 use crate::error::{Error, Result, ensure};
 use crate::memory;
@@ -28,6 +28,8 @@ pub(super) struct Rules {
     pub slant_spacing: i64,
     /// The least distance from a wire's centre to anything blocked.
     pub margin: i64,
+    /// The least distance between two arms of a meander.
+    pub meander_pitch: i64,
     /// How much to cut from each leg of a right angle.
     pub chamfer: i64,
     /// The longest arm of a meander.
@@ -55,9 +57,9 @@ impl Rules {
             "the bus is too low for options meander-gap and chamfer as they are set"
         );
         let gaps = height / least_pitch;
-        if gaps >= MOST_ROWS as i64 {
+        if gaps >= MAX_ROWS as i64 {
             return Err(Error::too_large(format_args!(
-                "the bus is {gaps} tracks high; the limit is {MOST_ROWS}"
+                "the bus is {gaps} tracks high; the limit is {MAX_ROWS}"
             )));
         }
         Ok(Self {
@@ -68,6 +70,7 @@ impl Rules {
             spacing,
             slant_spacing,
             margin,
+            meander_pitch: least_pitch,
             // A cut of a third of the pitch keeps its distance from any wire that the corner did.
             chamfer: if options.chamfer { least_pitch / 3 } else { 0 },
             arm_limit: options

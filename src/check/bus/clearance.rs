@@ -11,7 +11,7 @@ use crate::memory::{self, TryPush};
 type Point = [f64; 2];
 
 /// The most strips into which the region is cut, to find the shapes that are near one another.
-const MOST_STRIPS: f64 = 4096.0;
+const MAX_STRIPS: f64 = 4096.0;
 
 #[derive(Clone, Copy)]
 enum Owner {
@@ -61,7 +61,7 @@ pub(super) fn check(routing: &Routing) -> Result<()> {
 
     let mut waiting = shapes(routing)?;
     waiting.sort_unstable_by(|a, b| b.ys()[0].total_cmp(&a.ys()[0]));
-    let strip = (4.0 * to_wire).max(bus.height / MOST_STRIPS);
+    let strip = (4.0 * to_wire).max(bus.height / MAX_STRIPS);
     let (mut active, mut spans) = (Vec::<Shape>::new(), Vec::new());
     for top in (0..=(bus.height / strip) as usize).map(|index| index as f64 * strip) {
         let ys = [top - to_wire, top + strip + to_wire];

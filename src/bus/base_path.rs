@@ -1,6 +1,6 @@
-//! Paths without meanders: the shortest through a corridor, and those that hug its left side.
+//! Base paths, which have no meanders: the shortest through a corridor, and those that hug its left side.
 
-use super::corridor::{Corridor, Gate};
+use super::corridor::{Corridor, Portal};
 use super::path::{Path, Step};
 use super::span::FAR;
 
@@ -18,32 +18,34 @@ impl Corridor<'_> {
     /// pass from the top down takes the steps.
     pub fn shortest(&self, style: Style) -> Option<Path> {
         // Where each step should end, so as to leave the least to do below it.
-        let mut goals = vec![0; self.gates.len()];
+        let mut goals = vec![0; self.portals.len()];
         let mut goal = 0;
-        for (gate, slot) in self.gates.iter().zip(&mut goals).rev() {
+        for (portal, slot) in self.portals.iter().zip(&mut goals).rev() {
             let (entries, exits) = if self.rules.diagonals {
-                (gate.entries(), gate.exits())
+                (portal.entries(), portal.exits())
             } else {
-                (gate.upright, gate.upright)
+                (portal.vertical, portal.vertical)
             };
             *slot = exits.nearest(goal);
             goal = entries.nearest(*slot);
         }
-        self.walk(|index, gate, last| {
+        self.walk(|index, portal, last| {
             let (x, goal) = (last.to, goals[index]);
-            let waits = if style == Style::Early { self.rules.diagonals } else { gate.upright.contains(x) };
-            let upright = Step::upright(gate.upright.nearest(if waits { x } else { goal }));
+            let waits =
+                if style == Style::Early { self.rules.diagonals } else { portal.vertical.contains(x) };
+            let vertical = Step::vertical(portal.vertical.nearest(if waits { x } else { goal }));
             if !self.rules.diagonals
-                || (style == Style::FewBends && gate.allows(upright) && last.joins(upright))
+                || (style == Style::FewBends && portal.allows(vertical) && last.joins(vertical))
             {
-                return Some(upright);
+                return Some(vertical);
             }
             // Ground gained at 45° costs less than it saves later, and ground gained along a row costs more.
             let cost = |step: &Step| {
                 10 * last.run_to(*step).abs() + 4 * step.slant().abs() + 9 * (goal - step.to).abs()
             };
-            let steps = [upright, Step { from: x, to: goal }, diagonal(gate, -1, x), diagonal(gate, 1, x)];
-            steps.into_iter().filter(|&step| gate.allows(step) && last.joins(step)).min_by_key(cost)
+            let steps =
+                [vertical, Step { from: x, to: goal }, diagonal(portal, -1, x), diagonal(portal, 1, x)];
+            steps.into_iter().filter(|&step| portal.allows(step) && last.joins(step)).min_by_key(cost)
         })
     }
 
@@ -53,30 +55,30 @@ impl Corridor<'_> {
 
     /// The path whose steps come nearest to `guide`, which gives twice the x of each step's middle.
     pub fn follow(&self, guide: impl Fn(usize) -> i64, slanting: bool) -> Option<Path> {
-        self.walk(|index, gate, last| {
+        self.walk(|index, portal, last| {
             let middle = guide(index);
-            let start = |way: i64| (middle - way * gate.drop).div_euclid(2);
-            let upright = Step::upright(gate.upright.nearest(match last.slant() {
+            let start = |way: i64| (middle - way * portal.drop).div_euclid(2);
+            let vertical = Step::vertical(portal.vertical.nearest(match last.slant() {
                 0 => start(0),
                 ..0 => start(0).min(last.to),
                 1.. => start(0).max(last.to),
             }));
-            if !self.rules.diagonals || (!slanting && gate.allows(upright) && last.joins(upright)) {
-                return Some(upright);
+            if !self.rules.diagonals || (!slanting && portal.allows(vertical) && last.joins(vertical)) {
+                return Some(vertical);
             }
             let steps = [
-                upright,
-                diagonal(gate, -1, start(-1).min(last.to)),
-                diagonal(gate, 1, start(1).max(last.to)),
+                vertical,
+                diagonal(portal, -1, start(-1).min(last.to)),
+                diagonal(portal, 1, start(1).max(last.to)),
             ];
-            let possible = steps.into_iter().filter(|&step| gate.allows(step) && last.joins(step));
+            let possible = steps.into_iter().filter(|&step| portal.allows(step) && last.joins(step));
             possible.min_by_key(|step| (step.middle() - middle).abs())
         })
     }
 
     /// Hugs the left side as closely as a length of `most` allows. To save bends it runs straight for up to
     /// `cap` rows where the side falls away.
-    pub fn hugging(&self, most: f64, cap: usize) -> Option<Path> {
+    pub fn packed_left(&self, most: f64, cap: usize) -> Option<Path> {
         let leftmost = self.leftmost(true)?;
         let side = straightened(&leftmost, cap);
         let fits = |path: &Path| path.length(self.rules) <= most;
@@ -100,38 +102,38 @@ impl Corridor<'_> {
         best.or(Some(shortest))
     }
 
-    fn walk(&self, choose: impl Fn(usize, &Gate, Step) -> Option<Step>) -> Option<Path> {
-        let mut last = Step::upright(self.gates[0].upright.lo);
-        let mut steps = Vec::with_capacity(self.gates.len());
+    fn walk(&self, choose: impl Fn(usize, &Portal, Step) -> Option<Step>) -> Option<Path> {
+        let mut last = Step::vertical(self.portals[0].vertical.lo);
+        let mut steps = Vec::with_capacity(self.portals.len());
         steps.push(last);
-        for (index, gate) in self.gates.iter().enumerate().skip(1) {
-            last = choose(index, gate, last)?;
+        for (index, portal) in self.portals.iter().enumerate().skip(1) {
+            last = choose(index, portal, last)?;
             steps.push(last);
         }
         Some(Path(steps))
     }
 }
 
-/// The diagonal step through `gate` that starts nearest to `x`.
-fn diagonal(gate: &Gate, way: i64, x: i64) -> Step {
-    let from = gate.diagonal(way).nearest(x);
-    Step { from, to: from + way * gate.drop }
+/// The diagonal step through `portal` that starts nearest to `x`.
+fn diagonal(portal: &Portal, way: i64, x: i64) -> Step {
+    let from = portal.diagonal(way).nearest(x);
+    Step { from, to: from + way * portal.drop }
 }
 
-/// The middles of a path's steps, with its stairs merged into flights of `cap` rows that lie to their right.
+/// The middles of a path's steps, with its stairs merged into straight stretches of `cap` rows that lie to their right.
 fn straightened(path: &Path, cap: usize) -> Vec<i64> {
     let mut middles: Vec<_> = path.0.iter().map(|step| step.middle()).collect();
     let (mut start, end) = (1, middles.len() - 1);
     while start < end {
-        let upright = |&index: &usize| path.0[index].slant() == 0;
+        let vertical = |&index: &usize| path.0[index].slant() == 0;
         let level =
-            (start..end).take(cap).take_while(upright).map(|index| middles[index]).max().unwrap_or(-FAR);
+            (start..end).take(cap).take_while(vertical).map(|index| middles[index]).max().unwrap_or(-FAR);
         let mut wasted = 0;
-        let flight = (start..end).take_while(upright).take_while(|&index| {
+        let stretch = (start..end).take_while(vertical).take_while(|&index| {
             wasted += usize::from(middles[index] < level);
             middles[index] <= level && wasted < cap
         });
-        let rows = flight.count();
+        let rows = stretch.count();
         middles[start..start + rows].fill(level);
         start += rows.max(1);
     }

@@ -1,23 +1,21 @@
-//! Maze routing for the nets of a bus in cells that the row-by-row router has left blocked or short.
+//! The maze router for a bus in cells. A wire is any chain of cells.
 //!
-//! The main router's wires only ever go down. Here a wire is a free chain of cells, so it can climb out of a pocket
-//! and snake along a sideways corridor. A blocked net gets the shortest way, by Lee's algorithm. A short net gets
-//! serpentines on its straight parts, and when those run out it takes cells from a neighbour, provided that the
-//! neighbour can get round them and back within its bounds. The work is bounded by the number of cells.
+//! A blocked net gets the shortest way, by Lee's algorithm. A short net gets serpentines on its straight parts, and
+//! when those run out it takes cells from a neighbour, provided that the neighbour can get round them and back within
+//! its bounds. The work is bounded by the number of cells.
 
 use std::collections::VecDeque;
 
 use rustc_hash::FxHashMap;
 
-use super::Bus;
+use super::Rerouted;
+use crate::bus::{Bus, Wire};
 use crate::error::Result;
 use crate::job::Job;
 use crate::meander::{Serpentine, Window};
 use crate::memory;
 
 type Cell = [i32; 2];
-/// A net's number, its corners and its length.
-type Rerouted = (usize, Vec<[f64; 2]>, f64);
 
 /// The most cells of a bus that is worked on, at four bytes each.
 const MAX_CELLS: f64 = 4e6;
@@ -55,7 +53,7 @@ fn has_acute_corner(chain: &[Cell]) -> bool {
     })
 }
 
-pub(super) struct Rescue<'a> {
+pub(super) struct CellMaze<'a> {
     size: Cell,
     /// For each cell, the net that has it, `FREE` or `BLOCKED`.
     owners: Vec<u32>,
@@ -68,11 +66,11 @@ pub(super) struct Rescue<'a> {
     work: usize,
 }
 
-impl<'a> Rescue<'a> {
+impl<'a> CellMaze<'a> {
     /// There is none for a bus that is too large.
     pub fn new(
         bus: &Bus,
-        wires: &[super::Wire],
+        wires: &[Wire],
         windows: &'a [Window],
         arm_limit: i64,
         job: &Job,
@@ -82,7 +80,7 @@ impl<'a> Rescue<'a> {
         }
         let size = [bus.width as i32, bus.height as i32];
         job.require_memory(64 * (size[0] * size[1]) as usize, "routing the bus")?;
-        let mut rescue = Self {
+        let mut maze = Self {
             size,
             owners: memory::filled(FREE, (size[0] * size[1]) as usize)?,
             chains: vec![Vec::new(); wires.len()],
@@ -98,7 +96,7 @@ impl<'a> Rescue<'a> {
         for [x0, y0, x1, y1] in bus.blocked().map(|corners| corners.map(|value| value as i32)) {
             job.poll()?;
             for y in y0.max(0)..=y1.min(size[1] - 1) {
-                (x0.max(0)..=x1.min(size[0] - 1)).for_each(|x| rescue.claim([x, y], BLOCKED));
+                (x0.max(0)..=x1.min(size[0] - 1)).for_each(|x| maze.claim([x, y], BLOCKED));
             }
         }
         for (net, wire) in wires.iter().enumerate() {
@@ -111,9 +109,9 @@ impl<'a> Rescue<'a> {
                         .map(|times| moved(last, span.map(i32::signum), times)),
                 );
             }
-            rescue.replace(net, chain);
+            maze.replace(net, chain);
         }
-        Ok(Some(rescue))
+        Ok(Some(maze))
     }
 
     /// The nets that it has changed. None of them is further from its bounds than it was.

@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::job::Job;
 use crate::memory::{self, TryPush};
 
-pub(super) struct Terrain {
+pub(super) struct FreeSpace {
     /// The free spans, row by row and from left to right.
     spans: Vec<Span>,
     starts: Vec<usize>,
@@ -22,14 +22,14 @@ struct Block {
     core: Span,
 }
 
-impl Terrain {
+impl FreeSpace {
     pub fn new(bus: &Bus, rules: &Rules, upside_down: bool, job: &Job) -> Result<Self> {
         let mut waiting =
             memory::collected(bus.blocked().filter_map(|corners| Block::new(corners, rules, upside_down)))?;
         waiting.sort_unstable_by_key(|block| std::cmp::Reverse(block.first_row));
         let last_column = rules.units(bus.far_corner()[0]);
         let mut active: Vec<Block> = memory::with_capacity(waiting.len())?;
-        let mut terrain = Self { spans: Vec::new(), starts: memory::filled(0, rules.rows.len() + 1)? };
+        let mut free_space = Self { spans: Vec::new(), starts: memory::filled(0, rules.rows.len() + 1)? };
         for row in 0..rules.rows.len() {
             job.poll()?;
             active.retain(|block| block.end_row > row);
@@ -43,13 +43,13 @@ impl Terrain {
             {
                 let free = Span { lo, hi: (blocked.lo - 1).min(last_column) };
                 if !free.is_empty() {
-                    terrain.spans.try_push(free)?;
+                    free_space.spans.try_push(free)?;
                 }
                 lo = lo.max(blocked.hi + 1);
             }
-            terrain.starts[row + 1] = terrain.spans.len();
+            free_space.starts[row + 1] = free_space.spans.len();
         }
-        Ok(terrain)
+        Ok(free_space)
     }
 
     /// The free spans of a row, without those outside `within` if there are several.
