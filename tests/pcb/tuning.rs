@@ -162,3 +162,18 @@ fn a_net_that_cannot_be_matched_costs_its_neighbours_nothing() {
         }
     }
 }
+
+#[test]
+fn a_corner_that_is_rounded_by_short_segments_is_not_taken_for_jogs() {
+    // A U-turn of 24 chords, each far shorter than the track is wide. Lowering it moves them all.
+    let turn = (0..=24).map(|step| {
+        let (sin, cos) = (f64::from(step) * std::f64::consts::PI / 24.0).sin_cos();
+        [3.0 - 0.3 * cos, 3.0 + 0.3 * sin]
+    });
+    let points: Vec<_> =
+        [[0.0, 0.0], [2.7, 0.0]].into_iter().chain(turn).chain([[3.3, 0.0], [6.0, 0.0]]).collect();
+    let mut board = empty_board();
+    add_routed_net(&mut board, "A", &points);
+    let routing = route(&board, &group(&["A"], 0.05, Reference::Target(11.0)));
+    assert!(routing.meets_constraints() && tracks(&routing, "A").len() == points.len() - 1);
+}

@@ -1,14 +1,21 @@
 //! Takes out the tiny segments that the router's grid and shoving leave behind.
 
 use super::adjust::Adjuster;
-use super::drag::MIN_SEGMENT;
+use super::drag::{MIN_SEGMENT, is_octilinear};
 use super::layout::Layout;
 use super::pack::Packer;
-use crate::geometry::{Bounds, Capsule};
+use crate::geometry::Capsule;
 use crate::pcb::board::Segment;
 
-fn is_jog(segment: &Segment) -> bool {
-    segment.length() < 0.9 * MIN_SEGMENT * segment.width
+/// The tiny segments of a run, but for those that are the chords of a rounded corner.
+fn jogs(segments: &[Segment]) -> impl Iterator<Item = &Segment> {
+    /// A segment that has been made just long enough may be a little shorter once it is rounded.
+    const MAX_JOG: f64 = 0.9 * MIN_SEGMENT;
+    let is_jog = |&index: &usize| {
+        segments[index].length() < MAX_JOG * segments[index].width
+            && segments[index.saturating_sub(1)..segments.len().min(index + 2)].iter().all(is_octilinear)
+    };
+    (0..segments.len()).filter(is_jog).map(|index| &segments[index])
 }
 
 impl Layout<'_> {
@@ -44,26 +51,22 @@ impl Layout<'_> {
     pub fn remove_jogs(&mut self, given: &Self, packer: &Packer) {
         /// Removing one jog can make room for removing its neighbour's.
         const PASSES: usize = 2;
-        let count = |layout: &Self| {
-            layout.runs.iter().flat_map(|run| &run.segments).filter(|segment| is_jog(segment)).count()
-        };
+        let count = |layout: &Self| layout.runs.iter().flat_map(|run| jogs(&run.segments)).count();
         for unit in (0..PASSES).flat_map(|_| packer.units) {
             for run in unit.iter().flat_map(|&signal| given.runs_of(signal)) {
                 let is_ours = |segment: &&Segment| {
                     self.context.signals[unit[0]].is_newly_routed
                         || !given.runs[run].segments.contains(segment)
                 };
-                let jogs: Vec<Bounds> = (self.runs[run].segments.iter().filter(|segment| is_jog(segment)))
-                    .filter(is_ours)
-                    .map(|jog| jog.chord().bounds())
-                    .collect();
-                for jog in jogs {
+                let own = self.runs[run].clone();
+                for jog in jogs(&own.segments).filter(is_ours) {
+                    let before = count(self);
                     let mut trial = self.clone();
-                    trial.tighten_run(run, jog, &|layout| count(layout) < count(self));
-                    if count(&trial) < count(self) {
+                    trial.tighten_run(run, jog.chord().bounds(), &|layout| count(layout) < before);
+                    if count(&trial) < before {
                         Adjuster { goals: packer.goals, pending: Vec::new(), prefers_wide_gaps: false }
                             .retune(&mut trial, unit);
-                        if count(&trial) < count(self) && packer.score(&trial) <= packer.score(self) {
+                        if count(&trial) < before && packer.score(&trial) <= packer.score(self) {
                             *self = trial;
                         }
                     }
