@@ -24,7 +24,7 @@ pub const GLN_BOUNDARY_RIGHT: i32 = 1;
 /// A line about which both boundaries are mirrored.
 pub const GLN_BOUNDARY_MIRRORED: i32 = 2;
 
-const MOST_ITEMS: usize = 1 << 24;
+const MAX_ITEMS: usize = 1 << 24;
 
 /// Makes an empty bus. If `track_width` and `clearance` are both 0 it is measured in cells, and every
 /// coordinate must be a whole number; otherwise everything is in millimetres. `diagonals`, unless 0, allows
@@ -87,7 +87,7 @@ pub extern "C" fn gln_set_bus_boundary_rows(
     x_count: usize,
     distance: f64,
 ) -> i32 {
-    call(|| set_boundary(bus, side, Boundary::Rows(xs.get(x_count, MOST_ITEMS, "xs")?), distance))
+    call(|| set_boundary(bus, side, Boundary::Rows(xs.get(x_count, MAX_ITEMS, "xs")?), distance))
 }
 
 /// As `gln_set_bus_boundary_rows`, for `segment_count` upright segments of three numbers each: y0, y1, x.
@@ -147,7 +147,7 @@ pub extern "C" fn gln_match_bus_nets(
     tolerance: f64,
 ) -> i32 {
     call(|| {
-        let nets = nets.get(net_count, MOST_ITEMS, "nets")?;
+        let nets = nets.get(net_count, MAX_ITEMS, "nets")?;
         let mut names = memory::with_capacity(nets.len())?;
         for net in nets {
             names.push(net.get("a net's name")?);
@@ -171,5 +171,5 @@ fn set_boundary(bus: gln_bus, side: i32, boundary: Boundary, distance: f64) -> O
 }
 
 fn tuples<'a, const N: usize>(numbers: &'a Array<f64>, count: usize, name: &str) -> Outcome<&'a [[f64; N]]> {
-    Ok(numbers.get(count.saturating_mul(N), MOST_ITEMS * N, name)?.as_chunks().0)
+    Ok(numbers.get(count.saturating_mul(N), MAX_ITEMS * N, name)?.as_chunks().0)
 }

@@ -8,7 +8,7 @@ use super::options::gln_options;
 use super::pointers::{Array, Buffer, Out, Text};
 use super::status::call;
 use crate::error::{Error, Result};
-use crate::grid::netlist::MOST_NETS;
+use crate::grid::netlist::MAX_NETS;
 use crate::memory;
 use crate::place::Circuit;
 use crate::place::circuit::{MAX_CELLS, MAX_PINS};
@@ -153,7 +153,7 @@ pub extern "C" fn gln_add_circuit_nets(
     pin_count: usize,
 ) -> i32 {
     call(|| {
-        let names = names.names(net_count, MOST_NETS)?;
+        let names = names.names(net_count, MAX_NETS)?;
         let (pins, offsets) =
             (pins.groups(pin_count, MAX_PINS, "pins")?, offsets.offsets(net_count, pin_count)?);
         let add_net = |circuit: &mut Circuit, name: &str, numbers: &[[i32; 4]]| {

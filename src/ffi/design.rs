@@ -2,7 +2,7 @@
 
 use std::ffi::c_char;
 
-use super::geometry::{self, GLN_ALL_LAYERS, MOST_ITEMS};
+use super::geometry::{self, GLN_ALL_LAYERS, MAX_ITEMS};
 use super::grid::gln_grid;
 use super::handle::{Handle, handle};
 use super::options::gln_options;
@@ -39,7 +39,7 @@ pub(super) fn layer_number(layer: impl Into<i64>) -> Result<u8> {
 }
 
 pub(super) fn shapes_of(shapes: &Array<i64>, count: usize) -> Outcome<Vec<Shape>> {
-    let given = shapes.groups(count, MOST_ITEMS, "shapes")?;
+    let given = shapes.groups(count, MAX_ITEMS, "shapes")?;
     let mut shapes = memory::with_capacity(count)?;
     for &[x0, y0, x1, y1, layer] in given {
         shapes.push(Shape { layer: layer_number(layer)?, rect: Rect::new([x0, y0], [x1, y1]) });
@@ -48,7 +48,7 @@ pub(super) fn shapes_of(shapes: &Array<i64>, count: usize) -> Outcome<Vec<Shape>
 }
 
 pub(super) fn wires_of(wires: &Array<i64>, count: usize) -> Outcome<Vec<Wire>> {
-    let given = wires.groups(count, MOST_ITEMS, "wires")?;
+    let given = wires.groups(count, MAX_ITEMS, "wires")?;
     let mut wires = memory::with_capacity(count)?;
     for &[x0, y0, layer0, x1, y1, layer1] in given {
         wires.push(Wire {

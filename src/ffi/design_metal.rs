@@ -1,7 +1,7 @@
 //! The kinds, spacings and orientations of a `gln_design`'s metal, and the calls that add metal of any kind.
 
 use super::design::{gln_design, shapes_of, wires_of};
-use super::geometry::MOST_ITEMS;
+use super::geometry::MAX_ITEMS;
 use super::pointers::{Array, Text};
 use super::status::{Outcome, call};
 use crate::design::{MetalKind, Orientation, Spacing};
@@ -139,7 +139,7 @@ pub extern "C" fn gln_place_design_vias(
 ) -> i32 {
     call(|| {
         let (net, via, places) =
-            (owner(&net)?, via.get("via")?, places.groups(place_count, MOST_ITEMS, "places")?);
+            (owner(&net)?, via.get("via")?, places.groups(place_count, MAX_ITEMS, "places")?);
         design.change(|design| {
             design.place_vias(net, kind_of(kind)?, via, places, orientation_of(orientation)?)
         })

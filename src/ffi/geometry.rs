@@ -24,7 +24,7 @@ pub const GLN_UNLIMITED: u32 = 0xFFFFFFFF;
 const _: () = assert!(GLN_END == i32::MAX && GLN_UNLIMITED == crate::grid::UNLIMITED);
 
 /// The most points or segments in one array.
-pub(super) const MOST_ITEMS: usize = 1 << 30;
+pub(super) const MAX_ITEMS: usize = 1 << 30;
 
 pub(super) fn direction(code: i32) -> Result<Direction> {
     match code {

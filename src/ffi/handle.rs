@@ -89,10 +89,10 @@ fn busy<H: Handle>() -> Failure {
 }
 
 /// How many objects one thread may hold through nested callbacks.
-const MOST_HELD: usize = 16;
+const MAX_HELD: usize = 16;
 
 thread_local! {
-    static HELD: [Cell<u64>; MOST_HELD] = const { [const { Cell::new(0) }; MOST_HELD] };
+    static HELD: [Cell<u64>; MAX_HELD] = const { [const { Cell::new(0) }; MAX_HELD] };
 }
 
 /// The record that this thread is inside a call on an object.

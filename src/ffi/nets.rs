@@ -1,6 +1,6 @@
 //! The nets of a `gln_grid`, and their rules.
 
-use super::geometry::{self, MOST_ITEMS};
+use super::geometry::{self, MAX_ITEMS};
 use super::grid::gln_grid;
 use super::handle::Handle;
 use super::pointers::{Array, Text};
@@ -8,7 +8,7 @@ use super::status::{Outcome, call};
 use crate::error::{Result, ensure};
 use crate::grid::graph::MAX_LAYERS;
 use crate::grid::net::MAX_PINS_PER_NET;
-use crate::grid::netlist::MOST_NETS;
+use crate::grid::netlist::MAX_NETS;
 use crate::grid::{EquivalentPins, Grid, Net};
 use crate::memory;
 
@@ -59,7 +59,7 @@ pub extern "C" fn gln_add_nets(
 ) -> i32 {
     call(|| {
         let (names, pins) =
-            (names.get(net_count, MOST_NETS, "names")?, pins.groups(pin_count, MOST_ITEMS, "pins")?);
+            (names.get(net_count, MAX_NETS, "names")?, pins.groups(pin_count, MAX_ITEMS, "pins")?);
         let offsets = offsets.offsets(net_count, pin_count)?;
         grid.write(|grid| {
             let mut nets = memory::with_capacity(net_count)?;
@@ -103,7 +103,7 @@ pub extern "C" fn gln_set_net_prewires(
     segment_count: usize,
 ) -> i32 {
     call(|| {
-        let segments = segments.groups(segment_count, MOST_ITEMS, "segments")?;
+        let segments = segments.groups(segment_count, MAX_ITEMS, "segments")?;
         grid.change_terminals(net, |grid, net| {
             grid.graph().segments_at(segments).map(|prewires| net.rules_mut().prewires = prewires)
         })
@@ -120,7 +120,7 @@ pub extern "C" fn gln_set_net_route(
     segment_count: usize,
 ) -> i32 {
     call(|| {
-        let (name, segments) = (net.get("net")?, segments.groups(segment_count, MOST_ITEMS, "segments")?);
+        let (name, segments) = (net.get("net")?, segments.groups(segment_count, MAX_ITEMS, "segments")?);
         grid.change(|grid| {
             let net = grid.net(name)?;
             let route = grid.graph().segments_at(segments).map_err(|error| net.blame(error))?;

@@ -4,7 +4,7 @@ use std::ffi::c_char;
 
 use super::design::{gln_design, layer_number, shapes_of};
 use super::design_metal::{GLN_METAL_FILL, GLN_METAL_OBSTRUCTION, GLN_METAL_PIN, GLN_METAL_SPECIAL};
-use super::geometry::MOST_ITEMS;
+use super::geometry::MAX_ITEMS;
 use super::handle::{Handle, handle};
 use super::options::gln_options;
 use super::pointers::{Array, Buffer, Out, Text};
@@ -158,7 +158,7 @@ pub extern "C" fn gln_route_design_nets(
     routed: Out<gln_routed_design>,
 ) -> i32 {
     call(|| {
-        let nets = names.names(name_count, MOST_ITEMS)?;
+        let nets = names.names(name_count, MAX_ITEMS)?;
         design.solve(options, routed, |design, job| design.route_nets(&nets, job))
     })
 }

@@ -12,7 +12,7 @@ use super::status::{Outcome, call};
 use crate::error::{Error, Result};
 use crate::global::{self, Routing};
 use crate::grid::Grid;
-use crate::grid::netlist::MOST_NETS;
+use crate::grid::netlist::MAX_NETS;
 use crate::memory;
 
 /// A grid as it was when it had been routed. It never changes, and outlives its grid.
@@ -65,7 +65,7 @@ pub extern "C" fn gln_route_nets(
     routing: Out<gln_routing>,
 ) -> i32 {
     call(|| {
-        let (texts, settings) = (names.get(name_count, MOST_NETS, "names")?, options.settings()?);
+        let (texts, settings) = (names.get(name_count, MAX_NETS, "names")?, options.settings()?);
         let mut names = memory::with_capacity(name_count)?;
         for text in texts {
             names.push(text.get("a name")?);
@@ -127,7 +127,7 @@ pub extern "C" fn gln_draw_routing_view(
     path: Text,
 ) -> i32 {
     call(|| {
-        let (path, nets) = (path.path("path")?, nets.names(net_count, MOST_NETS)?);
+        let (path, nets) = (path.path("path")?, nets.names(net_count, MAX_NETS)?);
         routing.read(|routing| {
             let layer =
                 (layer != GLN_ALL_LAYERS).then(|| geometry::layer(routing.grid(), layer)).transpose()?;

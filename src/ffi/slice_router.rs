@@ -1,6 +1,6 @@
 //! `gln_slice_router`: routing that a host's own placer drives.
 
-use super::geometry::MOST_ITEMS;
+use super::geometry::MAX_ITEMS;
 use super::grid::gln_grid;
 use super::handle::{Handle, handle};
 use super::options::gln_options;
@@ -9,7 +9,7 @@ use super::routing::gln_routing;
 use super::status::call;
 use crate::error::ensure;
 use crate::global::SliceRouter;
-use crate::grid::netlist::MOST_NETS;
+use crate::grid::netlist::MAX_NETS;
 use crate::memory;
 
 /// Routes a grid's nets while your placer finds their pins, from left to right.
@@ -36,7 +36,7 @@ pub extern "C" fn gln_create_slice_router(
 ) -> i32 {
     call(|| {
         let (slot, settings) = (router.required("router")?, options.settings()?);
-        let counts = pins_to_come.get(net_count, MOST_NETS, "pins_to_come")?;
+        let counts = pins_to_come.get(net_count, MAX_NETS, "pins_to_come")?;
         let router = grid.read(|grid| Ok(SliceRouter::new(grid, counts, settings.job())?))?;
         slot.set(gln_slice_router::new(router))
     })
@@ -60,7 +60,7 @@ pub extern "C" fn gln_add_slice(
     options: gln_options,
 ) -> i32 {
     call(|| {
-        let (numbers, settings) = (pins.groups(pin_count, MOST_ITEMS, "pins")?, options.settings()?);
+        let (numbers, settings) = (pins.groups(pin_count, MAX_ITEMS, "pins")?, options.settings()?);
         ensure!(end >= 0, "a slice cannot end at column {end}");
         router.write(|router| {
             let mut pins = memory::with_capacity(pin_count)?;

@@ -21,7 +21,7 @@ use crate::options::routing::Objective;
 /// A net with more pins than this keeps what it can of its route when a few of them move.
 const MAX_PINS_ROUTED_AFRESH: usize = 8;
 /// What a rerouted net takes, with its route and the record that undoes it.
-const BYTES_A_NET: usize = 256;
+const BYTES_PER_NET: usize = 256;
 
 /// Routes, in place, what the open edit has touched since it was last rerouted: the nets that are new or have
 /// changed, and those on links that it has blocked, made too narrow or given another cost. Other nets move only
@@ -54,7 +54,7 @@ pub(crate) fn reroute_touched(grid: &mut Grid, is_edit: bool, job: &Job) -> Resu
     // Step 1: route the nets whose routes are missing or may break a rule.
     let mut overflowing = Vec::new();
     let mut nets = nets_to_route(&router, &touched, &mut overflowing)?;
-    job.require_memory(BYTES_A_NET * nets.len(), "rerouting")?;
+    job.require_memory(BYTES_PER_NET * nets.len(), "rerouting")?;
     router.sort(&mut nets)?;
     for (done, &index) in nets.iter().enumerate() {
         job.advance(0.5 * done as f64 / nets.len() as f64)?;

@@ -20,7 +20,7 @@ use crate::memory::{self, TryPush};
 use crate::statistics::Statistics;
 
 /// What a pin of a slice takes, with the wire that joins it.
-const BYTES_A_PIN: usize = 96;
+const BYTES_PER_PIN: usize = 96;
 
 /// Routes a grid's nets while a placer finds their pins, from left to right.
 ///
@@ -137,7 +137,7 @@ impl SliceRouter {
         ensure!(end >= start, "a slice cannot end at column {end}, since {start} columns are closed");
         let before = |column: u16| self.known.partition_point(|(_, pin)| pin.tile.x < column);
         let known = &self.known[before(start)..before(end)];
-        job.require_memory(BYTES_A_PIN * (pins.len() + known.len()), "routing the slice")?;
+        job.require_memory(BYTES_PER_PIN * (pins.len() + known.len()), "routing the slice")?;
         let mut all = self.checked(pins)?;
         all.try_reserve(known.len())?;
         all.extend_from_slice(known);

@@ -11,7 +11,7 @@ use crate::error::{Error, ErrorKind, Result, ensure};
 use crate::memory;
 
 pub(crate) const MAX_PINS_PER_NET: usize = 1 << 24;
-pub(crate) const MOST_NAME_BYTES: usize = 1 << 16;
+pub(crate) const MAX_NAME_BYTES: usize = 1 << 16;
 
 /// Pins to be joined.
 #[derive(Clone, Debug, PartialEq)]
@@ -82,10 +82,8 @@ impl Net {
     /// A net of the least width, with no rules. Pins may repeat.
     pub fn new(name: &str, pins: &[Point]) -> Result<Self> {
         ensure!(!name.is_empty(), "a net's name is empty");
-        if name.len() > MOST_NAME_BYTES {
-            return Err(Error::too_large(format_args!(
-                "a net's name is longer than {MOST_NAME_BYTES} bytes"
-            )));
+        if name.len() > MAX_NAME_BYTES {
+            return Err(Error::too_large(format_args!("a net's name is longer than {MAX_NAME_BYTES} bytes")));
         }
         memory::spend(name.len() + size_of_val(pins))?;
         let name = CompactString::try_new(name).map_err(|_| out_of_memory())?;

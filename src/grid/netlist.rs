@@ -12,7 +12,7 @@ use super::tile_box::TileBox;
 use crate::error::{Error, ErrorKind, Result};
 use crate::memory;
 
-pub(crate) const MOST_NETS: usize = 1 << 28;
+pub(crate) const MAX_NETS: usize = 1 << 28;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Netlist {
@@ -56,8 +56,8 @@ impl Netlist {
     }
 
     pub fn reserve(&mut self, more: usize) -> Result<()> {
-        if more > MOST_NETS - self.nets.len() {
-            return Err(Error::too_large(format_args!("a grid holds at most {MOST_NETS} nets")));
+        if more > MAX_NETS - self.nets.len() {
+            return Err(Error::too_large(format_args!("a grid holds at most {MAX_NETS} nets")));
         }
         self.nets.try_reserve(more)?;
         let reserved = self.by_name.try_reserve(more, |&index| hash(&self.nets[index as usize].name));
@@ -65,7 +65,7 @@ impl Netlist {
     }
 
     pub fn push(&mut self, net: Net) -> Result<()> {
-        if self.nets.len() == self.nets.capacity().min(self.by_name.capacity()).min(MOST_NETS) {
+        if self.nets.len() == self.nets.capacity().min(self.by_name.capacity()).min(MAX_NETS) {
             self.reserve(1)?;
         }
         let name_at = |&index: &u32| &self.nets[index as usize].name;

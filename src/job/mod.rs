@@ -26,7 +26,7 @@ const REPORT_INTERVAL: Duration = Duration::from_millis(10);
 /// A job may have a thread for each core, or this many if that is more. Each has scratch space, so there must be a bound.
 const THREADS_ON_ANY_MACHINE: usize = 256;
 /// What the work between two polls is taken to allocate unchecked.
-const BYTES_A_POLL: usize = 2048;
+const BYTES_PER_POLL: usize = 2048;
 
 type Callback<'a> = Box<dyn FnMut(&str, f64) -> ControlFlow<()> + Send + 'a>;
 
@@ -202,7 +202,7 @@ impl<'a> Job<'a> {
         if self.cancelled.load(Relaxed) {
             return Err(Error::new(ErrorKind::Cancelled, "cancelled by the progress callback"));
         }
-        if self.out_of_memory.load(Relaxed) || memory::spend(BYTES_A_POLL).is_err() {
+        if self.out_of_memory.load(Relaxed) || memory::spend(BYTES_PER_POLL).is_err() {
             self.out_of_memory.store(true, Relaxed);
             return Err(Error::OUT_OF_MEMORY);
         }

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use super::sites::{FREE, Pair, Sites, covered};
 use crate::error::{Error, Result, ensure};
 use crate::grid::graph::MAX_TILES_PER_SIDE;
-use crate::grid::net::{MAX_PINS_PER_NET, MOST_NAME_BYTES};
+use crate::grid::net::{MAX_NAME_BYTES, MAX_PINS_PER_NET};
 use crate::grid::{Grid, Net, Point};
 use crate::memory::{self, TryPush};
 
@@ -122,9 +122,9 @@ impl Circuit {
     /// Adds a cell of `width` × `height` sites, and returns its index.
     pub fn add_cell(&mut self, name: &str, width: usize, height: usize) -> Result<usize> {
         ensure!(!name.is_empty(), "a cell's name is empty");
-        if name.len() > MOST_NAME_BYTES || self.cells.len() == MAX_CELLS {
+        if name.len() > MAX_NAME_BYTES || self.cells.len() == MAX_CELLS {
             return Err(Error::too_large(format_args!(
-                "a circuit holds at most {MAX_CELLS} cells, with names of at most {MOST_NAME_BYTES} bytes"
+                "a circuit holds at most {MAX_CELLS} cells, with names of at most {MAX_NAME_BYTES} bytes"
             )));
         }
         ensure!(!self.by_name.contains_key(name), "there is already a cell named {name:?}");

@@ -8,7 +8,7 @@ use serde_json::Value;
 use crate::common::{self, Outcome, Verdict};
 
 /// How many nets or edges a summary names.
-const MOST_NAMED: usize = 5;
+const MAX_NAMED: usize = 5;
 
 /// Prints a summary or, with `json`, one object, to which `extra` adds the command's own members.
 pub fn print(routing: &Routing, json: bool, extra: &[(&str, Value)]) -> Outcome<Verdict> {
@@ -114,7 +114,7 @@ fn write_summary(
             }
         }
     }
-    for Overflow { link, usage, capacity, nets, .. } in overflows.iter().take(MOST_NAMED) {
+    for Overflow { link, usage, capacity, nets, .. } in overflows.iter().take(MAX_NAMED) {
         writeln!(
             out,
             "  {usage} of {capacity} on {link}: {}",
@@ -138,7 +138,7 @@ pub fn plural(count: usize, noun: &str) -> String {
 
 pub fn some_of(names: &[&str]) -> String {
     let named: Vec<_> =
-        names.iter().take(MOST_NAMED).map(|name| name.replace(char::is_control, "\u{fffd}")).collect();
+        names.iter().take(MAX_NAMED).map(|name| name.replace(char::is_control, "\u{fffd}")).collect();
     match names.len() - named.len() {
         0 => named.join(", "),
         more => format!("{} and {more} more", named.join(", ")),

@@ -20,7 +20,7 @@ type Cell = [i32; 2];
 /// The most cells of a bus that is worked on, at four bytes each.
 const MAX_CELLS: f64 = 4e6;
 /// The cells that all attempts to take room from neighbours may visit, for each net that is short.
-const WORK_A_NET: usize = 400_000;
+const WORK_PER_NET: usize = 400_000;
 const MAX_WORK: usize = 8_000_000;
 /// How many cells of a neighbour, at most, are ripped up to each side of those that it loses.
 const MAX_RIP_UP: usize = 8;
@@ -128,7 +128,7 @@ impl<'a> CellMaze<'a> {
         let short: Vec<_> = (0..before.len()).filter(|&net| self.is_short(net)).collect();
         let (mut random, work) = (
             fastrand::Rng::with_seed(job.options.common.seed),
-            WORK_A_NET.min(MAX_WORK / short.len().max(1)),
+            WORK_PER_NET.min(MAX_WORK / short.len().max(1)),
         );
         for net in short {
             let (start, limit) = (self.chains.clone(), self.work + work);

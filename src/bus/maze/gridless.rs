@@ -64,12 +64,12 @@ pub(super) fn route(
     job: &Job,
 ) -> Result<Vec<Rerouted>> {
     /// An upper estimate for a corner's copies and its place in an index.
-    const BYTES_A_CORNER: usize = 256;
+    const BYTES_PER_CORNER: usize = 256;
     let count = wires.iter().map(|wire| wire.points.len()).sum::<usize>() + 4 * bus.blocked().count();
     if count > MAX_WORK / 4 {
         return Ok(Vec::new());
     }
-    job.require_memory(BYTES_A_CORNER * count, "routing the bus")?;
+    job.require_memory(BYTES_PER_CORNER * count, "routing the bus")?;
     let point = |[x, y]: [f64; 2]| (Point::new(x, y) * rules.scale).rounded();
     let mut edges = Vec::new();
     for [x0, y0, x1, y1] in bus.blocked() {

@@ -76,9 +76,9 @@ impl PolygonCheck<'_> {
 
     fn enclosed_area(&mut self, outline: &Outline) -> Result<()> {
         /// A rectangle with a rectangular hole.
-        const FEWEST_EDGES_WITH_A_HOLE: usize = 8;
+        const MIN_EDGES_WITH_A_HOLE: usize = 8;
         let least = i128::from(self.layer.rules.min_enclosed_area);
-        if least == 0 || outline.edges.len() < FEWEST_EDGES_WITH_A_HOLE {
+        if least == 0 || outline.edges.len() < MIN_EDGES_WITH_A_HOLE {
             return Ok(());
         }
         for_each_ring(outline, |first| {

@@ -2,7 +2,7 @@
 
 use crate::Source;
 use crate::error::{Error, Result, ensure};
-use crate::grid::netlist::MOST_NETS;
+use crate::grid::netlist::MAX_NETS;
 use crate::grid::{Grid, Point};
 use crate::job::Job;
 use crate::memory::TryPush;
@@ -75,9 +75,9 @@ impl Header {
         let format = whole_number(words.next().unwrap_or("0"), "the format")?;
         ensure!(matches!(format, 0 | 1 | 10 | 11), "the format is 1, 10, 11 or absent, not {format}");
         ensure!(words.next().is_none(), "the first line has more than the nets, the cells and the format");
-        if nets > MOST_NETS || cells > MAX_CELLS {
+        if nets > MAX_NETS || cells > MAX_CELLS {
             return Err(Error::too_large(format_args!(
-                "{nets} nets and {cells} cells are past the limits of {MOST_NETS} and {MAX_CELLS}"
+                "{nets} nets and {cells} cells are past the limits of {MAX_NETS} and {MAX_CELLS}"
             )));
         }
         Ok(Self { nets, cells, has_net_weights: format % 10 == 1, has_cell_weights: format >= 10 })

@@ -10,8 +10,8 @@ const HEAD: f64 = 70.0;
 const TALLEST: f64 = 640.0;
 const LEGEND_HEIGHT: f64 = 36.0;
 /// More cells than this are drawn without their names, to keep the file small.
-const MOST_NAMED: usize = 5000;
-const MOST_LISTED: usize = 8;
+const MAX_NAMED: usize = 5000;
+const MAX_LISTED: usize = 8;
 
 /// Each kind's colour and label.
 const CELL: (&str, &str) = ("#f3d9a4", "cell");
@@ -59,9 +59,9 @@ impl Placement {
             format!("{cells} cells on {:.0} % of {width} × {height} sites", 100.0 * used / (width * height));
         if unplaced > 0.0 {
             let names = Vec::from_iter(
-                self.unplaced().take(MOST_LISTED).map(|cell| self.circuit().cells()[cell].name()),
+                self.unplaced().take(MAX_LISTED).map(|cell| self.circuit().cells()[cell].name()),
             );
-            let more = if unplaced > MOST_LISTED as f64 { ", …" } else { "" };
+            let more = if unplaced > MAX_LISTED as f64 { ", …" } else { "" };
             caption += &format!(" · {unplaced} unplaced: {}{more}", names.join(", "));
         }
         writeln!(
@@ -98,7 +98,7 @@ impl Placement {
             for (cell, corner) in placed().filter(|(cell, _)| cell.fixed_at().is_some() == is_fixed) {
                 rectangle(out, corner, cell.size())?;
                 match circuit.cells().len() {
-                    ..=MOST_NAMED => writeln!(out, "><title>{}</title></rect>", Escaped(cell.name()))?,
+                    ..=MAX_NAMED => writeln!(out, "><title>{}</title></rect>", Escaped(cell.name()))?,
                     _ => writeln!(out, "/>")?,
                 }
             }

@@ -8,11 +8,11 @@ use super::{CongestionMap, FAINT_INK, INK, Load, Mark};
 use crate::grid::Axis;
 
 /// These bound the picture's size.
-const MOST_SQUARES: usize = 20_000;
-const MOST_SQUARES_A_SIDE: usize = 400;
-const MOST_MARKS: usize = 400;
+const MAX_SQUARES: usize = 20_000;
+const MAX_SQUARES_PER_SIDE: usize = 400;
+const MAX_MARKS: usize = 400;
 /// A few overflowing squares are easily missed, so the worst are ringed.
-const MOST_RINGS: usize = 12;
+const MAX_RINGS: usize = 12;
 const RING: &str = "m-10 0a10 10 0 1 0 20 0a10 10 0 1 0-20 0";
 
 /// In pixels.
@@ -38,8 +38,8 @@ pub(super) struct Panel<'a> {
 impl<'a> Panel<'a> {
     pub fn survey(map: &'a CongestionMap, axis: Axis, frame: Rectangle, census: &mut Census) -> Self {
         let [across, up] = map.tiles;
-        let mut side = across.max(up).div_ceil(MOST_SQUARES_A_SIDE);
-        while across.div_ceil(side) * up.div_ceil(side) > MOST_SQUARES {
+        let mut side = across.max(up).div_ceil(MAX_SQUARES_PER_SIDE);
+        while across.div_ceil(side) * up.div_ceil(side) > MAX_SQUARES {
             side += 1;
         }
         let (across, up) = (across - usize::from(axis == Axis::X), up - usize::from(axis == Axis::Y));
@@ -135,7 +135,7 @@ impl<'a> Panel<'a> {
             let (place, shift) = ([square % self.columns, square / self.columns], self.shift());
             let [x, y] =
                 self.pixel([0, 1].map(|axis| (place[axis] as f64 + 0.5) * self.side as f64 + shift[axis]));
-            if rings.len() < MOST_RINGS && rings.iter().all(|ring| (ring[0] - x).hypot(ring[1] - y) > 24.0) {
+            if rings.len() < MAX_RINGS && rings.iter().all(|ring| (ring[0] - x).hypot(ring[1] - y) > 24.0) {
                 rings.push([x, y]);
             }
         }
@@ -149,7 +149,7 @@ impl<'a> Panel<'a> {
         let places = tiles.map(|(_, tile)| self.pixel(tile.map(|index| f64::from(index) + 0.5)));
         let places: Vec<_> =
             places.filter(|place| taken.insert(place.map(|pixel| (pixel / 10.0) as u32))).collect();
-        let step = places.len().div_ceil(MOST_MARKS).max(1);
+        let step = places.len().div_ceil(MAX_MARKS).max(1);
         kind.draw(out, &Vec::from_iter(places.into_iter().step_by(step)))
     }
 }

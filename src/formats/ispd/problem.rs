@@ -6,7 +6,7 @@ use super::scanner::Scanner;
 use crate::Source;
 use crate::error::Result;
 use crate::grid::net::MAX_PINS_PER_NET;
-use crate::grid::netlist::MOST_NETS;
+use crate::grid::netlist::MAX_NETS;
 use crate::grid::{Axis, Grid, Net, Point, Segment};
 use crate::job::Job;
 use crate::memory::{self, TryPush};
@@ -62,7 +62,7 @@ impl<'a> Body<'a> {
 
     fn read_nets(&mut self, header: &Header, job: &Job) -> Result<()> {
         self.scanner.keywords("num net")?;
-        let promised = self.scanner.count(MOST_NETS, "the number of nets")?;
+        let promised = self.scanner.count(MAX_NETS, "the number of nets")?;
         self.scanner.end_line()?;
         let promise = self.scanner;
         // Only a net's line can begin with a letter.

@@ -7,8 +7,8 @@ use crate::Source;
 use crate::error::{Error, Result};
 
 /// Any number of this many digits fits an `i64`.
-const MOST_DIGITS: usize = 18;
-const MOST_QUOTED_CHARACTERS: usize = 40;
+const MAX_DIGITS: usize = 18;
+const MAX_QUOTED_CHARACTERS: usize = 40;
 
 #[derive(Clone, Copy)]
 pub(in crate::formats) struct Scanner<'a> {
@@ -199,7 +199,7 @@ impl<'a> Scanner<'a> {
             value = value.wrapping_mul(10).wrapping_add((self.peek() - b'0').into());
             self.at += 1;
         }
-        (1..=MOST_DIGITS).contains(&(self.at - start)).then(|| sign * value)
+        (1..=MAX_DIGITS).contains(&(self.at - start)).then(|| sign * value)
     }
 
     /// `name:line` of where the scanner stands.
@@ -219,7 +219,7 @@ impl<'a> Scanner<'a> {
 
     #[cold]
     fn expected_number(&mut self, what: &str) -> Error {
-        self.expected(format_args!("{what} (a whole number of up to {MOST_DIGITS} digits)"))
+        self.expected(format_args!("{what} (a whole number of up to {MAX_DIGITS} digits)"))
     }
 
     #[cold]
@@ -230,7 +230,7 @@ impl<'a> Scanner<'a> {
             "the end of the line".into()
         } else {
             let rest = { *self }.rest_of_line().trim_end();
-            format!("{:?}", rest.chars().take(MOST_QUOTED_CHARACTERS).collect::<String>())
+            format!("{:?}", rest.chars().take(MAX_QUOTED_CHARACTERS).collect::<String>())
         };
         self.error(format_args!("expected {what}, found {found}"))
     }

@@ -21,7 +21,7 @@ use crate::options::routing::Paths;
 use crate::statistics::Statistics;
 use paths::Tally;
 
-const NETS_A_TASK: usize = 1024;
+const NETS_PER_TASK: usize = 1024;
 /// Each has maps of its own, so more would cost more than they gain.
 const MAX_THREADS: usize = 8;
 
@@ -49,7 +49,7 @@ pub fn estimate<'a>(grid: &Grid, job: impl Into<Job<'a>>) -> Result<Estimate> {
         Paths::Auto => turns_need_vias(graph),
         model => model == Paths::Layered,
     };
-    let tasks = grid.nets().len().div_ceil(NETS_A_TASK);
+    let tasks = grid.nets().len().div_ceil(NETS_PER_TASK);
     let threads = job.threads().min(MAX_THREADS).min(tasks).max(1);
     job.require_memory((threads + 2) * graph.tiles() * size_of::<[f64; 3]>(), "the estimate")?;
     let pitches = match grid.nets().len() as u32 {
@@ -59,10 +59,10 @@ pub fn estimate<'a>(grid: &Grid, job: impl Into<Job<'a>>) -> Result<Estimate> {
 
     let extent = Extent { width: graph.width, height: graph.height };
     let mut workers = (0..threads).map(|_| Worker::new(extent, layered)).collect::<Result<Vec<_>>>()?;
-    let runs = grid.nets().chunks(NETS_A_TASK);
+    let runs = grid.nets().chunks(NETS_PER_TASK);
     job.for_each(&mut workers, runs.enumerate(), |worker, (task, nets)| {
         let is_kept = |index, net: &Net| net.rules().fixed && grid.route_at(index).is_some();
-        for (_, net) in (task * NETS_A_TASK..).zip(nets).filter(|&(index, net)| !is_kept(index, net)) {
+        for (_, net) in (task * NETS_PER_TASK..).zip(nets).filter(|&(index, net)| !is_kept(index, net)) {
             worker.add(net, grid, &pitches, &job)?;
         }
         job.advance(task as f64 / tasks as f64)

@@ -11,7 +11,7 @@ use crate::grid::Axis;
 use crate::grid::tile_box::TileBox;
 
 /// Nothing is quite free, so that values fall strictly along a traced path.
-const LEAST_COST: i16x8 = i16x8::new([1; LANES]);
+const MIN_COST: i16x8 = i16x8::new([1; LANES]);
 
 /// A crossing of the lattice in one plane.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -87,12 +87,12 @@ impl Lattice {
         self.load_plane(Axis::Y, costs);
         let (half, [columns, rows]) = (self.field_size() / 2, &self.lines);
         if let Some(cost) = costs.uniform_via() {
-            return self.vias[..half].fill([i16x8::splat(cost).max(LEAST_COST); LANES]);
+            return self.vias[..half].fill([i16x8::splat(cost).max(MIN_COST); LANES]);
         }
         for (strip, xs) in self.vias[..half].chunks_exact_mut(self.blocks[1]).zip(columns.strips()) {
             for (vias, &y) in strip.as_flattened_mut().iter_mut().zip(&rows.positions) {
                 if columns.gaps.is_empty() {
-                    *vias = costs.eight_from(Axis::Via, y, xs[0]).max(LEAST_COST);
+                    *vias = costs.eight_from(Axis::Via, y, xs[0]).max(MIN_COST);
                 } else {
                     vias.as_mut_array()
                         .iter_mut()
@@ -204,14 +204,14 @@ fn load_strip(strip: &mut [Block], along: &Lines, edges: impl Fn(usize) -> Block
     if along.gaps.is_empty() {
         for (block, steps) in strip.iter_mut().enumerate() {
             let costs = edges(block);
-            *steps = std::array::from_fn(|row| costs[row].max(LEAST_COST));
+            *steps = std::array::from_fn(|row| costs[row].max(MIN_COST));
         }
     } else {
         let (steps, mut step, mut sum) = (strip.as_flattened_mut(), 0, i16x8::splat(0));
         for (block, gaps) in along.gaps[1..].chunks_exact(LANES).enumerate() {
             for (cost, &goes_on) in edges(block).into_iter().zip(gaps) {
                 sum = sum.saturating_add(cost);
-                steps[step] = sum.max(LEAST_COST);
+                steps[step] = sum.max(MIN_COST);
                 sum &= i16x8::splat(goes_on);
                 step += (1 + goes_on) as usize;
             }

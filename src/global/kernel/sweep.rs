@@ -98,10 +98,10 @@ pub(super) fn relax_changed(
 /// Carries values up and down each strip of a plane. Each step waits for the one before, so the two directions take
 /// turns, and the processor works on both at once.
 #[inline(always)]
-fn sweep(plane: &mut [Block], steps: &[Block], blocks_a_strip: usize) {
-    for (strip, steps) in plane.chunks_exact_mut(blocks_a_strip).zip(steps.chunks_exact(blocks_a_strip)) {
+fn sweep(plane: &mut [Block], steps: &[Block], blocks_per_strip: usize) {
+    for (strip, steps) in plane.chunks_exact_mut(blocks_per_strip).zip(steps.chunks_exact(blocks_per_strip)) {
         let (mut up, mut down) = (UNREACHED[0], UNREACHED[0]);
-        for (near, far) in (0..blocks_a_strip).zip((0..blocks_a_strip).rev()) {
+        for (near, far) in (0..blocks_per_strip).zip((0..blocks_per_strip).rev()) {
             for (rising, falling) in (0..LANES).zip((0..LANES).rev()) {
                 strip[near][rising] = strip[near][rising].min(up);
                 up = strip[near][rising].saturating_add(steps[near][rising]);

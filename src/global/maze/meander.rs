@@ -21,7 +21,7 @@ const MAX_FAILURES: u32 = 12;
 /// The most length that one detour adds. It bounds the time that a search spends avoiding itself.
 const LONGEST_GAIN: u32 = 512;
 /// A search for a detour gives up after this many points, and eight more for each tile of its length.
-const EXPANSIONS_A_DETOUR: u64 = 10_000;
+const EXPANSIONS_PER_DETOUR: u64 = 10_000;
 /// How much more an estimate counts than what has been paid: first the cheapest detour, then any.
 const HEURISTIC_WEIGHTS: [f32; 2] = [1.0, 3.0];
 
@@ -130,7 +130,7 @@ impl<'a, 'p> Detour<'a, 'p> {
         // Of equal estimates the newest comes first.
         let mut heap = BinaryHeap::from([(Reverse(0), 0)]);
         let (mut expanded, mut shortest_at) = (FxHashSet::default(), FxHashMap::default());
-        let budget = EXPANSIONS_A_DETOUR + 8 * u64::from(*self.lengths.start());
+        let budget = EXPANSIONS_PER_DETOUR + 8 * u64::from(*self.lengths.start());
         while let Some((_, number)) = heap.pop().filter(|_| (expanded.len() as u64) < budget) {
             let tip = tips[number as usize];
             if tip.point == self.ends[1] {

@@ -29,7 +29,7 @@ const IS_IN_PIECE: u8 = 4;
 const GRACE: u64 = 1 << 21;
 /// Looking at so many points of the tree counts as the work of expanding one.
 const SOURCES_PER_EXPANSION: u64 = 8;
-const EXPANSIONS_A_POLL: u64 = 1 << 12;
+const EXPANSIONS_PER_POLL: u64 = 1 << 12;
 /// More goals than this are estimated by the box around them all.
 const MAX_GOALS_APART: usize = 4;
 
@@ -109,7 +109,7 @@ impl Search {
                 continue;
             }
             self.work += 1;
-            if self.work.is_multiple_of(EXPANSIONS_A_POLL) {
+            if self.work.is_multiple_of(EXPANSIONS_PER_POLL) {
                 job.poll()?;
                 if self.is_out_of_time(job) {
                     return Ok(Outcome::WalledIn);

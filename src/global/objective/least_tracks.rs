@@ -17,7 +17,7 @@ use crate::job::Job;
 use crate::memory;
 
 /// A routing with no more overflow than one for this many nets is worth a further negotiation.
-const NETS_A_NEAR_MISS: usize = 200;
+const NETS_PER_NEAR_MISS: usize = 200;
 
 pub(super) fn route(grid: &Grid, indices: &[u32], strategy: &Strategy, job: &Job) -> Result<Routing> {
     let mut nets =
@@ -145,7 +145,7 @@ impl Search<'_, '_> {
         let mut grid = self.tracks.bare.clone();
         grid.replace_capacities(self.tracks.capacities(clamped(count))?)?;
         let mut routing = pipeline::route(&grid, self.nets, self.strategy, self.job)?;
-        let near_miss = (4 + self.nets.len() / NETS_A_NEAR_MISS) as u64 * self.unit;
+        let near_miss = (4 + self.nets.len() / NETS_PER_NEAR_MISS) as u64 * self.unit;
         if (1..=near_miss).contains(&routing.grid.totals().overflow) {
             let overflowing = OverflowingLinks::new(routing.grid.overflowing_links())?;
             let limit = StallLimit::of(self.strategy.effort, 16 * self.nets.len());

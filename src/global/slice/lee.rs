@@ -51,7 +51,7 @@ pub(super) struct Lee {
 }
 
 impl Lee {
-    pub const BYTES_A_TILE: usize = size_of::<Label>();
+    pub const BYTES_PER_TILE: usize = size_of::<Label>();
 
     pub fn new(extent: Extent, via_cost: i16) -> Result<Self> {
         let labels =

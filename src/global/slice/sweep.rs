@@ -73,9 +73,9 @@ impl Sweep {
         nets: impl ExactSizeIterator<Item = ([u16; 2], u32)>,
         job: &Job,
     ) -> Result<Self> {
-        let bytes_a_tile = Lee::BYTES_A_TILE + 2 * size_of::<Lane>() + 1;
+        let bytes_per_tile = Lee::BYTES_PER_TILE + 2 * size_of::<Lane>() + 1;
         job.require_memory(
-            projection.extent.tiles() * bytes_a_tile + nets.len() * 3 * size_of::<Partial>(),
+            projection.extent.tiles() * bytes_per_tile + nets.len() * 3 * size_of::<Partial>(),
             "routing by slices",
         )?;
         let partial = |(tracks, awaited)| Partial {

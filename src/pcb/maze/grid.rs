@@ -112,15 +112,15 @@ impl Overlap {
 pub(super) struct History(u16);
 
 impl History {
-    const UNITS_A_STEP: f32 = 1000.0;
+    const UNITS_PER_STEP: f32 = 1000.0;
 
     pub fn new(cost: f32) -> Self {
-        Self((cost * Self::UNITS_A_STEP) as u16)
+        Self((cost * Self::UNITS_PER_STEP) as u16)
     }
 
     #[inline]
     pub fn cost(self) -> f32 {
-        f32::from(self.0) * (1.0 / Self::UNITS_A_STEP)
+        f32::from(self.0) * (1.0 / Self::UNITS_PER_STEP)
     }
 }
 

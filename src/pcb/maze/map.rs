@@ -14,7 +14,7 @@ use crate::pcb::lattice::{Lattice, ROUNDING};
 use crate::pcb::obstacles::{self, Kind, Obstacle};
 
 /// An upper estimate of the bytes for each node: its cell, and its share of the via sites and of the queue.
-const BYTES_A_NODE: usize = size_of::<Cell>() + 16;
+const BYTES_PER_NODE: usize = size_of::<Cell>() + 16;
 
 /// The steps that some copper blocks, by node.
 pub(super) type Blockage = Vec<(usize, StepCounts)>;
@@ -39,7 +39,7 @@ impl<'a> Map<'a> {
         job: &Job,
     ) -> Result<Self> {
         job.require_memory(
-            BYTES_A_NODE * lattice.area() * layers.len() + 2 * board.footprint(),
+            BYTES_PER_NODE * lattice.area() * layers.len() + 2 * board.footprint(),
             "routing the board",
         )?;
         let bounds = Bounds::of([0, lattice.area() - 1].map(|site| lattice.point(site)));

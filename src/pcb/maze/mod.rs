@@ -49,7 +49,7 @@ use wiring::OpenNet;
 
 /// Grid steps to the pitch of two tracks, at first and if nets then stay open. The finer grid fits through more gaps,
 /// and has four times the nodes.
-const STEPS_A_PITCH: [f64; 2] = [4.0, 8.0];
+const STEPS_PER_PITCH: [f64; 2] = [4.0, 8.0];
 /// The most negotiations from a new start, on each grid.
 const MAX_STARTS: usize = 6;
 /// The nodes that may be expanded for each net, at the usual effort: to connect on one grid.
@@ -82,7 +82,7 @@ impl<'a, 'j> Router<'a, 'j> {
     /// A router that has connected as many nets as it can. There is none if no net is open.
     pub fn connected(board: &'a Board, task: &'a Task, job: &'a Job<'j>) -> Result<Option<Self>> {
         let mut best = None::<Self>;
-        for (steps, progress) in STEPS_A_PITCH.into_iter().zip([0.05..0.3, 0.3..0.4]) {
+        for (steps, progress) in STEPS_PER_PITCH.into_iter().zip([0.05..0.3, 0.3..0.4]) {
             let Some(mut router) = Self::new(board, task, steps, job)? else { break };
             // The limit on nodes may have made the two grids the same.
             if best.as_ref().is_some_and(|best| best.map.grid.step <= router.map.grid.step) {
@@ -99,7 +99,7 @@ impl<'a, 'j> Router<'a, 'j> {
         Ok(best)
     }
 
-    fn new(board: &'a Board, task: &'a Task, steps_a_pitch: f64, job: &'a Job<'j>) -> Result<Option<Self>> {
+    fn new(board: &'a Board, task: &'a Task, steps_per_pitch: f64, job: &'a Job<'j>) -> Result<Option<Self>> {
         // Step 1: find the nets that are in several pieces.
         let mut open = Vec::new();
         for (signal, leg) in task
@@ -125,7 +125,7 @@ impl<'a, 'j> Router<'a, 'j> {
             board,
             &task.layers,
             sizes,
-            sizes.lattice(board, &widths, anchors, task.layers.len(), steps_a_pitch),
+            sizes.lattice(board, &widths, anchors, task.layers.len(), steps_per_pitch),
             job,
         )?;
         let nets: Vec<_> = (open.iter().map(|(net, signal, pieces)| {

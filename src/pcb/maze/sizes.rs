@@ -80,11 +80,11 @@ impl Sizes {
         nets: &[(usize, f64)],
         ends: Bounds,
         layers: usize,
-        steps_a_pitch: f64,
+        steps_per_pitch: f64,
     ) -> Lattice {
         let bounds = ends.grown(MARGIN + MARGIN_SHARE * ends.size().length() + MARGIN_PITCHES * self.pitch());
         let least_step = (bounds.area() * layers as f64 / MAX_NODES).sqrt();
-        let usual = (self.pitch() / steps_a_pitch).max(least_step);
+        let usual = (self.pitch() / steps_per_pitch).max(least_step);
         let own = board.pads.iter().filter(|pad| nets.iter().any(|net| net.0 == pad.net));
         let pitches = own.map(|pad| {
             let others = board.pads.iter().filter(|other| other.part == pad.part);

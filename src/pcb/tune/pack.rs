@@ -23,7 +23,7 @@ const MAX_BUNDLE: usize = 8;
 /// The share of the cost that a sweep must save to count as progress.
 const MIN_PROGRESS: f64 = 0.02;
 /// The searches for obstacles that packing may use for each signal, at the usual effort.
-const WORK_A_SIGNAL: usize = 25_000;
+const WORK_PER_SIGNAL: usize = 25_000;
 /// The most searches for a last try at a bus that nearly matches, which take a few seconds.
 const MAX_LAST_TRY_WORK: usize = 1_500_000;
 
@@ -111,7 +111,7 @@ impl Packer<'_> {
         }
 
         // Step 2: improve on that by a local search. With more effort, start again in a random order when it stalls.
-        let work = WORK_A_SIGNAL * self.goals.len();
+        let work = WORK_PER_SIGNAL * self.goals.len();
         let (stall_limit, restarts, work) = match job.options.common.effort {
             Effort::Fast => (4, 0, work / 4),
             Effort::Balanced if is_last_try => (30, 8, MAX_LAST_TRY_WORK.min(10 * work)),
