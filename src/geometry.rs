@@ -12,6 +12,8 @@ use rstar::{AABB, RTreeObject};
 pub(crate) const MM: f64 = 1e6;
 /// How far, in nanometres, the chords that stand for a curve may stray from it.
 pub(crate) const CHORD_ERROR: f64 = 250.0;
+/// The nanometres by which the polygon that KiCad makes of a curve may stray from it.
+pub(crate) const POLYGON_ERROR: f64 = 5000.0;
 /// The most chords for one curve. Only a radius of over 13 mm needs them all.
 const MAX_CHORDS: f64 = 512.0;
 

@@ -17,7 +17,7 @@ use crate::options::common::Effort;
 
 /// How many paths are kept free for one cut before it is given up. Each takes room from the bus.
 const MAX_REPAIRS: usize = 3;
-/// The most nets or pairs that may miss their rules for a last, longer try to be made. With more, it seldom succeeds.
+/// The most nets or pairs that may miss their rules for a longer try, or a restart, to be made. With more, it seldom succeeds.
 const MAX_LAST_FAILURES: usize = 3;
 
 /// A routed and tuned board.
@@ -34,15 +34,37 @@ impl Attempt {
     }
 }
 
-/// Makes attempts until nothing is left to repair or the effort is used up, and returns the best.
+/// The best attempt. How much room new wires leave for meanders is partly luck, so a bus that was routed and nearly meets
+/// its rules is routed again from other seeds.
 pub(super) fn solve(board: &Board, task: &Task, job: &Job) -> Result<Attempt> {
+    let restarts = match job.options.common.effort {
+        Effort::Fast => 0,
+        Effort::Balanced => 2,
+        Effort::Best => 4,
+    };
+    let seed = job.options.common.seed;
+    let mut best = solve_from(board, task, seed, job)?;
+    for restart in 1..=restarts {
+        let (open, cuts, score) = best.rank();
+        let is_near = (1..=MAX_LAST_FAILURES).contains(&(open.max(score.failures) + cuts));
+        if !is_near || best.routed.newly_routed.is_empty() || job.out_of_time() {
+            break;
+        }
+        let next = job.within(0.95..0.95, || solve_from(board, task, seed.wrapping_add(restart), job))?;
+        best = if next.rank() < best.rank() { next } else { best };
+    }
+    Ok(best)
+}
+
+/// Makes attempts until nothing is left to repair or the effort is used up, and returns the best.
+fn solve_from(board: &Board, task: &Task, seed: u64, job: &Job) -> Result<Attempt> {
     let (max_attempts, stall_limit) = match job.options.common.effort {
         Effort::Fast => (3, 2),
         Effort::Balanced => (10, 5),
         Effort::Best => (30, 15),
     };
     // Step 1: connect the open nets, and shorten the new wires. There is no router if no net is open.
-    let mut router = Router::connected(board, task, job)?;
+    let mut router = Router::connected(board, task, seed, job)?;
     if let Some(router) = &mut router {
         job.stage("shortening", 0.4..0.6)?;
         router.improve()?;

@@ -236,6 +236,7 @@ impl Board {
             net: self.net_named(net)?,
             locked,
             origin: Some(self.vias.len()),
+            in_file: None,
         })
     }
 

@@ -65,27 +65,35 @@ pub fn measure<'a>(board: &Board, rules: &Rules, job: impl Into<Job<'a>>) -> Res
 /// Reports on `result` as a routing of `board`, whoever made it, so that it can be verified and drawn. Only the
 /// tracks and vias of `result` are used. A warning of the new board names each pad that they cut off from its pour.
 pub fn compare<'a>(board: &Board, result: &Board, rules: &Rules, job: impl Into<Job<'a>>) -> Result<Routing> {
-    let job = job.into();
-    let task = begin(board, rules, &job)?;
+    let (job, is_same) = (job.into(), std::ptr::eq(board, result));
+    let (board, task) = begin(board, rules, &job)?;
+    let board = &board;
     let has_same_nets = board.nets.iter().map(|net| &net.name).eq(result.nets.iter().map(|net| &net.name));
     ensure!(
         has_same_nets && board.layers.len() == result.layers.len(),
         "the two boards differ in their nets or layers"
     );
-    let tracks: FxHashMap<_, _> =
-        board.tracks.iter().map(|old| ((old.segment.key(), old.layer, old.net), old.origin)).collect();
+    let tracks: FxHashMap<_, _> = board
+        .tracks
+        .iter()
+        .map(|old| ((old.segment.key(), old.layer, old.net), [old.origin, old.in_file]))
+        .collect();
     let via_key = |via: &Via| (via.centre.key(), via.size().map(f64::to_bits), via.span, via.net);
-    let vias: FxHashMap<_, _> = board.vias.iter().map(|old| (via_key(old), old.origin)).collect();
+    let vias: FxHashMap<_, _> =
+        board.vias.iter().map(|old| (via_key(old), [old.origin, old.in_file])).collect();
     let mut changed = board.try_clone()?;
-    if !std::ptr::eq(board, result) {
-        let track = |new: &Track| Track {
-            origin: tracks.get(&(new.segment.key(), new.layer, new.net)).copied().flatten(),
-            ..*new
+    if !is_same {
+        let track = |new: &Track| {
+            let [origin, in_file] =
+                tracks.get(&(new.segment.key(), new.layer, new.net)).copied().unwrap_or_default();
+            Track { origin, in_file, ..*new }
+        };
+        let via = |new: &Via| {
+            let [origin, in_file] = vias.get(&via_key(new)).copied().unwrap_or_default();
+            Via { origin, in_file, ..*new }
         };
         changed.tracks = job.collect(result.tracks.iter().map(track))?;
-        changed.vias = job.collect(
-            result.vias.iter().map(|new| Via { origin: vias.get(&via_key(new)).copied().flatten(), ..*new }),
-        )?;
+        changed.vias = job.collect(result.vias.iter().map(via))?;
     }
     let cuts = pours::cuts(board, &changed, &[], &job)?;
     warn(&mut changed, cuts.iter().map(|cut| cut.warning.clone()), &job);
@@ -97,10 +105,15 @@ pub fn compare<'a>(board: &Board, result: &Board, rules: &Rules, job: impl Into<
 /// Reads the options `meander-gap` and `meander-height`, in millimetres, and `effort`, `seed` and `time-limit`.
 pub fn route<'a>(board: &Board, rules: &Rules, job: impl Into<Job<'a>>) -> Result<Routing> {
     let job = job.into();
-    let task = begin(board, rules, &job)?;
-    let Attempt { tuned: Tuned { board: mut routed, obstructions, .. }, cuts, .. } =
+    let (board, task) = begin(board, rules, &job)?;
+    let board = &board;
+    let Attempt { tuned: Tuned { board: mut routed, obstructions, warnings, .. }, cuts, .. } =
         solve(board, &task, &job)?;
-    warn(&mut routed, task.gap_warnings(board).chain(cuts.iter().map(|cut| cut.warning.clone())), &job);
+    warn(
+        &mut routed,
+        task.gap_warnings(board).chain(warnings).chain(cuts.iter().map(|cut| cut.warning.clone())),
+        &job,
+    );
     Routing::new(board, routed, task, obstructions, cuts.len(), &job)
 }
 
@@ -108,11 +121,15 @@ fn warn(board: &mut Board, warnings: impl Iterator<Item = String>, job: &Job) {
     board.warnings.extend(warnings.inspect(|warning| job.warn(warning)));
 }
 
-fn begin(board: &Board, rules: &Rules, job: &Job) -> Result<Task> {
+/// Looks up the rules, and copies the board. In the copy no track or via is new, even if an earlier routing has made it.
+fn begin(board: &Board, rules: &Rules, job: &Job) -> Result<(Board, Task)> {
     /// The copies of the board and the indexes that are alive at once, and the tuner's copies of its tracks.
-    const COPIES: usize = 6;
+    const COPIES: usize = 7;
     const TUNING_BYTES: usize = 2 << 20;
     job.stage("measuring", 0.0..0.05)?;
     job.require_memory(COPIES * board.footprint() + TUNING_BYTES, "working on the board")?;
-    Task::new(board, rules, job)
+    let mut given = board.try_clone()?;
+    given.tracks.iter_mut().enumerate().for_each(|(number, track)| track.origin = Some(number));
+    given.vias.iter_mut().enumerate().for_each(|(number, via)| via.origin = Some(number));
+    Task::new(&given, rules, job).map(|task| (given, task))
 }

@@ -70,6 +70,9 @@ fn every_shape_of_copper_is_where_kicad_has_it() {
         "(fp_arc (start 0 1) (end -0.9 1) (angle 180) (width 0.2) (layer F.Cu))".into(),
         "(fp_arc (start -1 1) (mid 0 0) (end 1 1) (stroke (width 0)) (layer Edge.Cuts))"
             .replace("Edge.Cuts", "F.Cu"),
+        "(dimension (type aligned) (layer F.Cu) (pts (xy -1 3) (xy 1 3)) (height -2.4) \
+         (style (thickness 0.2) (arrow_length 1)))"
+            .into(),
     ] {
         let is_clear = |y: f64| {
             let part = format!("(footprint y (at 15 {y}) {item})");
@@ -154,4 +157,17 @@ fn a_newer_or_damaged_file_is_refused_with_its_line() {
         let error = read(&text).unwrap_err();
         assert!(error.kind() == ErrorKind::BadFile && error.to_string().starts_with(expected), "{error}");
     }
+}
+
+#[test]
+fn what_is_not_known_of_an_item_in_copper_is_named() {
+    let items =
+        "(gr_text \"${CURRENT_DATE}\" (at 0 0) (layer F.Cu))\n(target plus (at 5 5) (size 5) (layer B.Cu))";
+    let board = read(&board_text(20241229, items)).unwrap();
+    assert!(
+        board.warnings()[0].contains(":7: ${CURRENT_DATE} in copper is not known"),
+        "{:?}",
+        board.warnings()
+    );
+    assert!(board.warnings()[1].contains(":8: this target in copper is not read"));
 }

@@ -18,6 +18,14 @@ import pcbnew  # type: ignore[import-not-found]
 EXAMPLE = Path(__file__).resolve().parents[2] / "examples/pcb/memory.kicad_pcb"
 NANOMETRES = 1e6
 SAME_LENGTH = 1e-3
+FONT = '(layer "F.Cu") (effects (font (size 0.6 0.6) (thickness 0.12))'
+# Things between the two chips that KiCad draws larger than they seem, or elsewhere.
+OBSTACLES = {
+    "a variable": f'(title_block (title "Memory, rev B")) (gr_text "${{TITLE}}" (at 117 104 90) {FONT}))',
+    "lines of wide letters": f'(gr_text "mmm\\nmmm\\nmmm\\nmmm" (at 113 102.5) {FONT} (justify left top)))',
+    "text kept upright": f'(footprint "L" (at 116 107 180) (fp_text reference "L100" (at 0 0 180) {FONT} (justify left))))',
+    "a round cut-out": '(gr_circle (center 115 108) (end 116.5 108) (layer "Edge.Cuts") (width 0.05))',
+}
 
 
 def findings(path: Path) -> list[str]:
@@ -65,6 +73,12 @@ def main() -> None:
         longer = ["--match", "class:Data=0.02@24", "--pair", "DQS_P,DQS_N=0.01"]
         found = faults(sys.argv[1], bare, routed, rules)
         found += faults(sys.argv[1], routed, tuned, [*longer, "--no-via-length"])
+        for name, item in OBSTACLES.items():
+            bare.write_text(EXAMPLE.read_text().rstrip().removesuffix(")") + item + ")")
+            found += (
+                f"beside {name}: {fault}"
+                for fault in faults(sys.argv[1], bare, routed, rules)
+            )
     if found:
         sys.exit("\n".join(found))
     print("KiCad finds nothing")

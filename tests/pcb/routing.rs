@@ -259,3 +259,24 @@ fn each_stage_can_be_cancelled() {
         assert_eq!(pcb::route(&board, &rules, job).unwrap_err().kind(), ErrorKind::Cancelled, "{last}");
     }
 }
+
+#[test]
+fn a_routed_board_can_be_routed_again_as_if_it_had_been_saved_and_read() {
+    let first = route(&Board::open(EXAMPLE).unwrap(), &group(&["DQ0", "DQ1"], 0.1, Reference::Longest));
+    let project = Source::open(EXAMPLE.replace("kicad_pcb", "kicad_pro")).unwrap();
+    let read_back = |board: &Board| {
+        Board::read(&common::source(&written(|out| board.write(out))), Some(&project)).unwrap()
+    };
+    let rules = group(&["DQ1", "DQ7"], 0.1, Reference::Target(24.0));
+    let [direct, saved] = [route(first.board(), &rules), route(&read_back(first.board()), &rules)];
+    assert!(direct.meets_constraints() && tracks(&direct, "DQ0").iter().all(|track| !track.is_new()));
+    let all = pcb::measure(
+        &read_back(direct.board()),
+        &group(&["DQ0", "DQ1", "DQ7"], 9.0, Reference::Longest),
+        &Options::new(),
+    );
+    for net in all.unwrap().nets() {
+        assert_near(length(&direct, net.name()), length(&saved, net.name()), 0.1);
+        assert_ne!(net.status(), pcb::Status::Open);
+    }
+}

@@ -177,3 +177,33 @@ fn a_corner_that_is_rounded_by_short_segments_is_not_taken_for_jogs() {
     let routing = route(&board, &group(&["A"], 0.05, Reference::Target(11.0)));
     assert!(routing.meets_constraints() && tracks(&routing, "A").len() == points.len() - 1);
 }
+
+#[test]
+fn a_target_that_cannot_be_reached_costs_no_other_net_its_match() {
+    let mut board = empty_board();
+    for (net, y, x) in [("A", 0.0, 10.0), ("B", 1.0, 10.0), ("C", 2.0, 9.0)] {
+        add_routed_net(&mut board, net, &[[0.0, y], [x, y]]);
+    }
+    board.add_outline(&rectangle(-1.0, -1.0, 11.0, 3.0)).unwrap();
+    let mut rules = group(&["A", "B", "C"], 0.1, Reference::Longest);
+    rules.add_group("far", &["A"], Metric::Length, 0.1, Reference::Target(500.0)).unwrap();
+    let routing = route(&board, &rules);
+    assert!(routing.groups()[0].is_met && !routing.groups()[1].is_met);
+    ["A", "B", "C"].iter().for_each(|net| assert_near(length(&routing, net), 10.0, 0.1));
+}
+
+#[test]
+fn a_pair_that_can_only_meander_apart_is_warned_of() {
+    let board = Board::open(EXAMPLE).unwrap();
+    let warnings = |board: &Board, target| {
+        let mut rules = group(&["class:Data"], 0.05, Reference::Target(target));
+        rules.add_pair("DQS_P", "DQS_N", Metric::Length, 0.02).unwrap();
+        let routing = route(board, &rules);
+        assert!(routing.meets_constraints());
+        routing.board().warnings().concat()
+    };
+    let rules = Rules::read(&gridlane::Source::open(EXAMPLE.replace("kicad_pcb", "json")).unwrap()).unwrap();
+    let routed = route(&board, &rules);
+    assert_eq!(warnings(routed.board(), 22.0), "");
+    assert!(warnings(routed.board(), 26.0).contains("run side by side for"));
+}

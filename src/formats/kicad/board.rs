@@ -4,17 +4,18 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::drawing::{self, Drawing};
+use super::drawing;
+use super::graphics::{Frame, Graphic};
 use super::syntax::{Node, Tree};
+use super::text::Variables;
 use super::{OLDEST_VERSION, VERSION_5, VERSION_9, pad};
 use crate::Source;
 use crate::error::Result;
-use crate::geometry::{Capsule, MM, Point, Shape};
+use crate::geometry::{Capsule, MM, Shape};
 use crate::job::Job;
 use crate::memory::{self, TryPush};
 use crate::pcb::board::{
-    Area, AreaKind, Board, File, LayerSet, NO_NET, Net, NetClass, Pad, PadConnection, Pour, Relief, Segment,
-    Track, Via,
+    Board, File, LayerSet, NO_NET, Net, NetClass, Pad, PadConnection, Pour, Relief, Segment, Track, Via,
 };
 use crate::pcb::build::{USUAL_THICKNESS, owned};
 
@@ -26,17 +27,8 @@ const DEFAULT_HOLE_SPACING: f64 = 0.25 * MM;
 /// KiCad's gap and spoke width for the thermal reliefs of a zone that does not say.
 const DEFAULT_THERMAL_SIZE: f64 = 0.508 * MM;
 
-/// The position of a footprint or a pad, and its rotation in degrees. The board itself is at the origin.
-#[derive(Clone, Copy, Default)]
-struct Frame(Point, f64);
-
-impl Frame {
-    fn place(self, point: Point) -> Point {
-        (self.0 + point.rotated(self.1)).rounded()
-    }
-}
-
-struct Reader {
+struct Reader<'a> {
+    root: Node<'a>,
     board: Board,
     file: File,
     /// The board's net for each of the file's numbers.
@@ -63,6 +55,7 @@ pub(super) fn read(source: &Source, job: &Job) -> Result<(Board, bool)> {
     let text = owned(source.text())?;
     let file = File { text, version, tracks: Vec::new(), vias: Vec::new(), insertion, net_codes: vec![0] };
     let mut reader = Reader {
+        root,
         board: layers(root, version)?,
         file,
         nets: FxHashMap::default(),
@@ -83,9 +76,9 @@ pub(super) fn read(source: &Source, job: &Job) -> Result<(Board, bool)> {
         match item.keyword() {
             "segment" | "arc" => reader.read_track(item),
             "via" => reader.read_via(item),
-            "zone" => reader.read_pour(item).and_then(|()| reader.read_graphic(item, Frame::default())),
+            "zone" => reader.read_pour(item).and_then(|()| reader.read_graphic(item, None)),
             "footprint" | "module" => reader.read_footprint(item),
-            _ => reader.read_graphic(item, Frame::default()),
+            _ => reader.read_graphic(item, None),
         }?;
     }
     let Reader { board, file, .. } = reader;
@@ -134,7 +127,7 @@ fn layers(root: Node, version: u32) -> Result<Board> {
     Ok(board)
 }
 
-impl Reader {
+impl Reader<'_> {
     fn read_setup(&mut self, root: Node) -> Result<()> {
         let thickness = root.find("general").map_or(Ok(None), |general| general.size("thickness"))?;
         self.board.space_layers_evenly(thickness.unwrap_or(USUAL_THICKNESS));
@@ -264,6 +257,7 @@ impl Reader {
         self.board.tracks.try_push(Track {
             locked: self.is_locked(item),
             origin: Some(self.file.tracks.len()),
+            in_file: Some(self.file.tracks.len()),
             ..track
         })?;
         self.file.insertion = item.span().end;
@@ -290,6 +284,7 @@ impl Reader {
             net,
             locked: self.is_locked(item),
             origin: Some(self.file.vias.len()),
+            in_file: Some(self.file.vias.len()),
         })?;
         self.file.insertion = item.span().end;
         self.file.vias.try_push(item.span())
@@ -340,10 +335,18 @@ impl Reader {
         for item in footprint.lists() {
             match item.keyword() {
                 "pad" => self.read_pad(item, Frame(at, degrees), &part, clearance, relief),
-                _ => self.read_graphic(item, Frame(at, degrees)),
+                _ => self.read_graphic(item, Some((footprint, Frame(at, degrees)))),
             }?;
         }
         Ok(())
+    }
+
+    fn read_graphic(&mut self, item: Node, footprint: Option<(Node, Frame)>) -> Result<()> {
+        let (footprint, frame) = footprint.unzip();
+        let variables = Variables { board: self.root, footprint };
+        let graphic =
+            Graphic { item, layers: self.layers_of(item), frame: frame.unwrap_or_default(), variables };
+        graphic.add_to(&mut self.board, self.file.version)
     }
 
     fn read_pad(
@@ -382,61 +385,5 @@ impl Reader {
             }
             .anchored(),
         )
-    }
-
-    /// Reads a keep-out, a part of the outline, or a drawing or text in copper, and passes over all else.
-    fn read_graphic(&mut self, item: Node, frame: Frame) -> Result<()> {
-        let layers = self.layers_of(item);
-        let is_edge =
-            item.all("layer").flat_map(Node::words).any(|layer| layer == "Edge.Cuts" || layer == "Margin");
-        if layers == LayerSet::default() && !is_edge {
-            return Ok(());
-        }
-        let areas = &mut self.board.areas;
-        let mut add = |shape: Shape, frame: Frame, kind| {
-            areas.try_push(Area { shape: shape.mapped(|point| frame.place(point)), layers, kind })
-        };
-        match item.keyword() {
-            "zone" => {
-                let bars = |what| {
-                    item.find("keepout")
-                        .and_then(|rules| rules.find(what))
-                        .is_some_and(|rule| rule.has_flag("not_allowed"))
-                };
-                let (tracks, vias) = (bars("tracks"), bars("vias"));
-                // Further polygons are holes. A zone in a footprint is stored in the board's coordinates.
-                if let Some(outline) = item.find("polygon").filter(|_| tracks || vias) {
-                    add(
-                        Shape { points: drawing::polygon(outline)?, radius: 0.0 },
-                        Frame::default(),
-                        AreaKind::KeepOut { tracks, vias },
-                    )?;
-                }
-            }
-            keyword @ ("gr_text" | "fp_text" | "property") if !is_edge => {
-                let (at, degrees) = item.placement()?;
-                let shape = drawing::text_box(item, &item.word(usize::from(keyword != "gr_text"))?)?;
-                shape
-                    .map_or(Ok(()), |shape| add(shape, Frame(frame.place(at), degrees), AreaKind::Copper))?;
-            }
-            _ => match Drawing::read(item)? {
-                Some(Drawing { points, width, .. }) if is_edge => {
-                    // KiCad 5 measures clearance from the side of the line, and later versions from its middle.
-                    let radius = if self.file.version <= VERSION_5 { width / 2.0 } else { 0.0 };
-                    for ends in points.windows(2) {
-                        self.board.outline.try_push(Capsule {
-                            a: frame.place(ends[0]),
-                            b: frame.place(ends[1]),
-                            radius,
-                        })?;
-                    }
-                }
-                drawing => drawing
-                    .into_iter()
-                    .flat_map(Drawing::shapes)
-                    .try_for_each(|shape| add(shape, frame, AreaKind::Copper))?,
-            },
-        }
-        Ok(())
     }
 }

@@ -1,10 +1,10 @@
-//! Lines, arcs, curves, polygons and text, which make up outlines, custom pads and drawings in copper.
+//! Lines, arcs, curves, polygons and dimensions, which make up outlines, custom pads and drawings in copper.
 
 use std::f64::consts::TAU;
 
 use super::syntax::Node;
 use crate::error::Result;
-use crate::geometry::{Arc, CHORD_ERROR, MM, Point, Shape};
+use crate::geometry::{Arc, CHORD_ERROR, POLYGON_ERROR, Point, Shape};
 use crate::memory::TryPush;
 
 /// The chords that stand for a Bézier curve.
@@ -15,6 +15,7 @@ pub(super) struct Drawing {
     pub points: Vec<Point>,
     pub width: f64,
     pub is_filled: bool,
+    pub is_curved: bool,
 }
 
 impl Drawing {
@@ -46,7 +47,10 @@ impl Drawing {
             }
             _ => return Ok(None),
         };
-        let mut drawing = Self { points, width, is_filled: is_closed && (is_filled || kind == "text_box") };
+        let is_curved = matches!(kind, "arc" | "curve" | "circle")
+            || item.find("pts").is_some_and(|points| points.find("arc").is_some());
+        let mut drawing =
+            Self { points, width, is_filled: is_closed && (is_filled || kind == "text_box"), is_curved };
         if let Some(&first) = drawing.points.first().filter(|_| is_closed) {
             drawing.points.try_push(first)?;
         }
@@ -55,7 +59,9 @@ impl Drawing {
 
     /// Shapes that cover its copper.
     pub fn shapes(self) -> Vec<Shape> {
-        let radius = self.width / 2.0 + CHORD_ERROR;
+        // KiCad makes a polygon of the round ends of a stroke too.
+        let error = if self.is_curved || self.width > 0.0 { POLYGON_ERROR } else { 0.0 };
+        let radius = self.width / 2.0 + CHORD_ERROR + error;
         match self.is_filled && self.points.len() > 3 {
             true => vec![Shape { points: self.points, radius }],
             false => self.points.windows(2).map(|ends| Shape { points: ends.to_vec(), radius }).collect(),
@@ -100,31 +106,36 @@ pub(super) fn polygon(item: Node) -> Result<Vec<Point>> {
     Ok(points)
 }
 
-/// A box that covers visible `text`, about the item's position and before it is rotated.
-pub(super) fn text_box(item: Node, text: &str) -> Result<Option<Shape>> {
-    /// The advance of the widest letters of KiCad's font, and the distance between lines, in text sizes.
-    const ADVANCE: f64 = 1.2;
-    const LEADING: f64 = 1.7;
-    let effects = item.find("effects");
-    if item.has_flag("hide") || effects.is_some_and(|effects| effects.has_flag("hide")) || text.is_empty() {
-        return Ok(None);
-    }
-    let font = effects.and_then(|effects| effects.find("font"));
-    let size =
-        font.and_then(|font| font.find("size")).map_or(Ok(Point::new(1.5 * MM, 1.5 * MM)), Node::point)?;
-    let columns = text.lines().map(|line| line.chars().count()).max().unwrap_or(0);
-    // The file gives the height first.
-    let extent = Point::new(
-        ADVANCE * size.y.abs() * columns as f64,
-        LEADING * size.x.abs() * text.lines().count() as f64,
-    );
-    let is = |word| {
-        effects.and_then(|effects| effects.find("justify")).is_some_and(|justify| justify.has_flag(word))
+/// The lines of a dimension, with room for its arrows.
+pub(super) fn dimension(item: Node) -> Result<Vec<Drawing>> {
+    let line = |points, width| Drawing { points, width, is_filled: false, is_curved: false };
+    let Some(style) = item.find("style") else {
+        // KiCad 5 lists every line.
+        let width = item.size("width")?.unwrap_or(0.0);
+        let parts = item.lists().filter(|part| part.find("pts").is_some());
+        return parts.map(|part| Ok(line(polygon(part)?, width))).collect();
     };
-    let towards = |plus, minus| (f64::from(is(plus)) - f64::from(is(minus))) / 2.0;
-    let shift = Point::new(
-        extent.x * towards("left", "right") * if is("mirror") { -1.0 } else { 1.0 },
-        extent.y * towards("top", "bottom") * 0.7,
-    );
-    Ok(Some(Shape::rounded_rectangle(extent, 0.0).mapped(|corner| corner + shift)))
+    let [start, end] = polygon(item)?[..] else { return Err(item.error("a dimension needs two points")) };
+    let size = |keyword| style.size(keyword).map(|size| size.unwrap_or(0.0));
+    let (width, with_arrows) = (size("thickness")?, size("thickness")? + size("arrow_length")?);
+    let height = item.find("height").map_or(Ok(0.0), |height| height.length(0))?;
+    let is = |kind| item.find("type").is_some_and(|own| own.has_flag(kind));
+    let is_vertical = item.find("orientation").is_some_and(|orientation| orientation.has_flag("1"));
+    let along = end - start;
+    let crossbar = if is("center") {
+        return Ok(vec![line(vec![start, start], width + 2.0 * along.length())]);
+    } else if is("orthogonal") && is_vertical {
+        [start, end].map(|point| Point::new(start.x + height, point.y))
+    } else if is("orthogonal") {
+        [start, end].map(|point| Point::new(point.x, start.y + height))
+    } else {
+        let aside = Point::new(-along.y, along.x) * (height / along.length().max(1.0));
+        [start + aside, end + aside]
+    };
+    let across_ends = with_arrows.max(width + 2.0 * size("extension_height")?);
+    Ok(vec![
+        line(vec![start, crossbar[0]], width),
+        line(vec![end, crossbar[1]], width),
+        line(crossbar.into(), across_ends),
+    ])
 }

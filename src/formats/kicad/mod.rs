@@ -1,15 +1,17 @@
 //! KiCad's boards of versions 5 to 9, and the rules in their projects.
 //!
 //! `syntax` parses the S-expressions, and keeps each item's place in the text. `board` builds the model from them
-//! with the help of `pad` and `drawing`, and `project` and `custom_rules` add the design rules. `writer` edits the
+//! with the help of `pad`, `graphics`, `drawing` and `text`, and `project` and `custom_rules` add the design rules. `writer` edits the
 //! original text rather than printing the model, so whatever the reader passes over is kept.
 
 mod board;
 mod custom_rules;
 mod drawing;
+mod graphics;
 mod pad;
 mod project;
 mod syntax;
+mod text;
 mod writer;
 
 pub(super) use syntax::Quoted;

@@ -21,8 +21,8 @@ impl Board {
         let file = self.file.as_ref().ok_or_else(|| refusal("the board was not read from a KiCad file"))?;
         let mut gone = memory::collected(file.tracks.iter().chain(&file.vias).cloned().map(Some))
             .map_err(out_of_memory)?;
-        let vias = self.vias.iter().filter_map(|via| Some(file.tracks.len() + via.origin?));
-        self.tracks.iter().filter_map(|track| track.origin).chain(vias).for_each(|kept| gone[kept] = None);
+        let vias = self.vias.iter().filter_map(|via| Some(file.tracks.len() + via.in_file?));
+        self.tracks.iter().filter_map(|track| track.in_file).chain(vias).for_each(|kept| gone[kept] = None);
         gone.retain(Option::is_some);
         gone.sort_unstable_by_key(|span| span.as_ref().map(|span| span.start));
 
@@ -60,7 +60,7 @@ impl Board {
                 _ => write!(out, "{newline}  ({keyword} ({}))", fields.join(") (")),
             }
         };
-        for track in self.tracks.iter().filter(|track| track.is_new()) {
+        for track in self.tracks.iter().filter(|track| track.in_file.is_none()) {
             let segment = track.segment;
             let points = [("start", Some(segment.a)), ("mid", segment.middle), ("end", Some(segment.b))];
             let mut fields: Vec<_> =
@@ -71,7 +71,7 @@ impl Board {
             ]);
             write_item(if segment.middle.is_some() { "arc" } else { "segment" }, fields, track.net)?;
         }
-        for via in self.vias.iter().filter(|via| via.is_new()) {
+        for via in self.vias.iter().filter(|via| via.in_file.is_none()) {
             let (size, drill) =
                 (format!("size {}", Millimetres(via.diameter)), format!("drill {}", Millimetres(via.drill)));
             let layers = format!("layers {} {}", layer(via.span[0]), layer(via.span[1]));

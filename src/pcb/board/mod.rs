@@ -178,7 +178,7 @@ pub(crate) enum AreaKind {
 pub(crate) struct File {
     pub text: String,
     pub version: u32,
-    /// Where each track and via stands in the text, by its `origin`.
+    /// Where each track and via stands in the text, by its `in_file`.
     pub tracks: Vec<Range<usize>>,
     pub vias: Vec<Range<usize>>,
     /// Where new items go.

@@ -96,13 +96,15 @@ pub struct Track {
     pub(crate) layer: usize,
     pub(crate) net: usize,
     pub(crate) locked: bool,
-    /// Its number among the tracks of the board as it was given. A track that the router made has none.
+    /// Its number on the board that was given to the router, unless the router has made it.
     pub(crate) origin: Option<usize>,
+    /// Its number in the board's file, unless a router has made it since that was read.
+    pub(crate) in_file: Option<usize>,
 }
 
 impl Track {
     pub(crate) fn new(segment: Segment, layer: usize, net: usize) -> Self {
-        Self { segment, layer, net, locked: false, origin: None }
+        Self { segment, layer, net, locked: false, origin: None, in_file: None }
     }
 
     /// Its two ends.
@@ -141,8 +143,10 @@ pub struct Via {
     pub(crate) span: [usize; 2],
     pub(crate) net: usize,
     pub(crate) locked: bool,
-    /// As [`Track::origin`].
+    /// Its number on the board that was given to the router, unless the router has made it.
     pub(crate) origin: Option<usize>,
+    /// Its number in the board's file, unless a router has made it since that was read.
+    pub(crate) in_file: Option<usize>,
 }
 
 impl Via {

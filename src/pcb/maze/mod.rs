@@ -80,10 +80,10 @@ pub(super) struct Router<'a, 'j> {
 
 impl<'a, 'j> Router<'a, 'j> {
     /// A router that has connected as many nets as it can. There is none if no net is open.
-    pub fn connected(board: &'a Board, task: &'a Task, job: &'a Job<'j>) -> Result<Option<Self>> {
+    pub fn connected(board: &'a Board, task: &'a Task, seed: u64, job: &'a Job<'j>) -> Result<Option<Self>> {
         let mut best = None::<Self>;
         for (steps, progress) in STEPS_PER_PITCH.into_iter().zip([0.05..0.3, 0.3..0.4]) {
-            let Some(mut router) = Self::new(board, task, steps, job)? else { break };
+            let Some(mut router) = Self::new(board, task, steps, seed, job)? else { break };
             // The limit on nodes may have made the two grids the same.
             if best.as_ref().is_some_and(|best| best.map.grid.step <= router.map.grid.step) {
                 break;
@@ -99,7 +99,13 @@ impl<'a, 'j> Router<'a, 'j> {
         Ok(best)
     }
 
-    fn new(board: &'a Board, task: &'a Task, steps_per_pitch: f64, job: &'a Job<'j>) -> Result<Option<Self>> {
+    fn new(
+        board: &'a Board,
+        task: &'a Task,
+        steps_per_pitch: f64,
+        seed: u64,
+        job: &'a Job<'j>,
+    ) -> Result<Option<Self>> {
         // Step 1: find the nets that are in several pieces.
         let mut open = Vec::new();
         for (signal, leg) in task
@@ -158,7 +164,7 @@ impl<'a, 'j> Router<'a, 'j> {
             given_lengths: (0..task.signals.len()).map(given_length).collect(),
             room_weight: vec![1.0; nets.len()],
             room_work: 0,
-            random: fastrand::Rng::with_seed(job.options.common.seed),
+            random: fastrand::Rng::with_seed(seed),
             nets,
         }))
     }
@@ -226,8 +232,16 @@ impl<'a, 'j> Router<'a, 'j> {
             let Some(wire) = wire else { continue };
             let ([diameter, drill], span) = (self.task.via(&board, open.net), [0, board.layers.len() - 1]);
             board.tracks.extend(&wire.tracks);
-            let via =
-                |&centre| Via { centre, diameter, drill, span, net: open.net, locked: false, origin: None };
+            let via = |&centre| Via {
+                centre,
+                diameter,
+                drill,
+                span,
+                net: open.net,
+                locked: false,
+                origin: None,
+                in_file: None,
+            };
             board.vias.extend(wire.vias.iter().map(via));
             connected.push(open.net);
         }

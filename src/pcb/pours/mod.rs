@@ -29,7 +29,7 @@ use super::board::{Area, AreaKind, Board, LayerSet, NO_NET, Pour};
 use super::obstacles::{self, Item, Obstacle};
 use crate::disjoint_sets::DisjointSets;
 use crate::error::Result;
-use crate::geometry::{Capsule, Point, Shape};
+use crate::geometry::{Capsule, POLYGON_ERROR, Point, Shape};
 use crate::job::Job;
 use crate::memory::{self, TryPush};
 use fill::{RASTER_ERROR, State};
@@ -42,9 +42,7 @@ const LOST_COST: u32 = 30;
 const SPOKE_CELLS: u32 = 4;
 /// By how much the cost of a lost cell or spoke is multiplied if an earlier keep-out has failed to save it.
 const RETRY_FACTOR: u32 = 20;
-/// The nanometres by which KiCad's polygon around a curve may exceed it. New copper is taken to be larger by this, so
-/// that a neck whose fate depends on it counts as cut.
-const POLYGON_ERROR: f64 = 5000.0;
+
 /// The nanometres that a keep-out adds to the room that a pour needs, so that the neck is not a marginal one.
 const KEEPOUT_MARGIN: f64 = 2.0 * POLYGON_ERROR;
 
@@ -66,6 +64,7 @@ pub(super) fn cuts(given: &Board, routed: &Board, tried: &[Area], job: &Job) -> 
         Item::Via(via) => routed.vias[via].is_new(),
         _ => false,
     };
+    // New copper is taken to be larger, so that a neck whose fate depends on KiCad's polygons counts as cut.
     after.iter_mut().filter(|obstacle| is_new(obstacle)).for_each(|new| new.capsule.radius += POLYGON_ERROR);
     let new = memory::collected(after.iter().filter(|obstacle| is_new(obstacle)))?;
     // A net that has been routed is connected by its tracks alone.

@@ -65,6 +65,23 @@ impl Layout<'_> {
         (self.beside(run, segment).iter().map(weighed).sum::<f64>() / segment.length().max(1.0)).min(1.0)
     }
 
+    /// How much of a signal's straight tracks that may move has the partner beside it, at its gap or nearly so.
+    pub fn coupling(&self, signal: usize) -> f64 {
+        let (mut coupled, mut length) = (0.0, 0.0);
+        for run in self.runs_of(signal) {
+            for segment in self.runs[run].segments.iter().filter(|segment| segment.middle.is_none()) {
+                coupled += self
+                    .beside(run, segment)
+                    .iter()
+                    .map(|beside| beside.to - beside.from)
+                    .sum::<f64>()
+                    .min(segment.length());
+                length += segment.length();
+            }
+        }
+        coupled / f64::max(length, 1.0)
+    }
+
     /// The narrowest gap between a run and its partner where they run side by side.
     pub fn present_gap(&self, run: usize) -> Option<f64> {
         let gaps = self.runs[run].segments.iter().flat_map(|segment| {

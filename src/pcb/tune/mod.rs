@@ -30,12 +30,13 @@ mod runs;
 mod serpentine;
 mod shove;
 mod tighten;
+mod verdict;
 
 use rustc_hash::FxHashSet;
 
 use super::board::{Board, MAX_COORDINATE, Track};
 use super::measure::SignalPath;
-use super::task::Task;
+use super::task::{MatchTo, Task};
 use crate::error::Result;
 use crate::geometry::Bounds;
 use crate::job::Job;
@@ -44,6 +45,7 @@ use goals::Goal;
 use layout::{Layout, Owner};
 pub(super) use pack::Score;
 use pack::{Packer, Unit};
+use verdict::Extents;
 
 /// How often the reference lengths may rise because a net turns out not to get short enough.
 const MAX_PLANS: usize = 6;
@@ -51,6 +53,9 @@ const MAX_PLANS: usize = 6;
 const SHORTEST_MARGIN: f64 = 2000.0;
 /// How many things in a failing signal's way are named.
 const MAX_OBSTRUCTIONS: usize = 4;
+
+/// A pair that keeps less than this share of its coupling gets a warning. Corners and the correction of skew take less.
+const MIN_COUPLING_KEPT: f64 = 0.5;
 
 /// A tuned board.
 pub(super) struct Tuned {
@@ -60,11 +65,43 @@ pub(super) struct Tuned {
     /// For each signal that misses its window, what lies closest along it.
     pub obstructions: Vec<Vec<String>>,
     pub score: Score,
+    /// One for each pair that tuning has pulled apart.
+    pub warnings: Vec<String>,
+    extents: Extents,
 }
 
 /// Tunes a board. `newly_routed` lists the nets that the router has just connected. A last try looks for room for
 /// longer.
 pub(super) fn tune(
+    board: &Board,
+    task: &Task,
+    newly_routed: &[usize],
+    is_last_try: bool,
+    job: &Job,
+) -> Result<Tuned> {
+    let tuned = tune_to(board, task, newly_routed, is_last_try, job)?;
+    // A net that cannot reach its target pulls the rest of its groups out of their match, so it is also tried without.
+    let (mut relaxed, mut has_relaxed) = (task.clone(), false);
+    for rule in relaxed.constraints.iter_mut().filter(|rule| matches!(rule.reference, MatchTo::Target(_))) {
+        let groups_of = |signal| {
+            task.constraints.iter().filter(|rule| !rule.is_pair && rule.signals.contains(&signal)).count()
+        };
+        let missing: Vec<_> =
+            tuned.extents.misses(rule).map(|miss| miss.0).filter(|&signal| groups_of(signal) > 1).collect();
+        rule.signals.retain(|signal| !missing.contains(signal));
+        has_relaxed |= !missing.is_empty();
+    }
+    if !has_relaxed {
+        return Ok(tuned);
+    }
+    let other = tune_to(board, &relaxed, newly_routed, is_last_try, job)?;
+    Ok(match other.extents.verdict(task) < tuned.extents.verdict(task) {
+        true => Tuned { board: other.board, warnings: other.warnings, extents: other.extents, ..tuned },
+        false => tuned,
+    })
+}
+
+fn tune_to(
     board: &Board,
     task: &Task,
     newly_routed: &[usize],
@@ -131,6 +168,8 @@ pub(super) fn tune(
         shortfalls: signals.clone().map(|signal| slack(signal).min.max(0.0)).collect(),
         obstructions: signals.map(obstructions).collect(),
         score: packer.score(&layout),
+        warnings: units.iter().filter_map(|unit| layout.warning_of_coupling(&start, unit)).collect(),
+        extents: Extents::of(&layout),
     })
 }
 
@@ -183,12 +222,25 @@ fn undo_setbacks<'a>(layout: &mut Layout<'a>, start: &Layout<'a>, packer: &Packe
             *layout = trial;
         }
     }
-    if packer.score(layout) > packer.score(start) {
+    let verdict = |layout: &Layout| Extents::of(layout).verdict(layout.context.task);
+    if packer.score(layout) > packer.score(start) || verdict(layout) > verdict(start) {
         *layout = start.clone();
     }
 }
 
 impl Layout<'_> {
+    /// A warning, if a pair runs side by side much less than it did in `start`.
+    fn warning_of_coupling(&self, start: &Layout, unit: &Unit) -> Option<String> {
+        let &[one, other] = &unit[..] else { return None };
+        let [before, after] = [start, self].map(|layout| layout.coupling(one));
+        let [one, other] =
+            [one, other].map(|signal| &self.context.board.nets[self.context.task.signals[signal].net()].name);
+        (after < MIN_COUPLING_KEPT * before).then(|| {
+            let [before, after] = [before, after].map(|share| (100.0 * share).round());
+            format!("{one} and {other} run side by side for {after} % of their length, and did for {before} % before tuning")
+        })
+    }
+
     /// What takes the most room from beside a signal's tracks.
     fn obstructions(&self, signal: usize) -> Vec<String> {
         let (board, mut tally) = (self.context.board, Vec::<(String, f64)>::new());
