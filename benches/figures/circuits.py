@@ -3,6 +3,7 @@
 import itertools
 import math
 import random
+from collections import Counter
 from dataclasses import dataclass, field
 
 Tile = tuple[int, int]
@@ -113,14 +114,18 @@ def as_ispd2024(circuit: Circuit, layers: int) -> tuple[str, str]:
     """The `.cap` and the `.net` file. The circuit's tracks lie above a further layer, which holds the pins.
 
     A step between tiles costs 4 and so does a via. Every fourth pin may also be reached in the next tile.
+    The two lowest layers of tracks get a further track for each pin of a tile, since its via may pass them.
     """
+    pins = Counter(tile for net in circuit.nets for tile in set(net))
     lines = [f"{layers + 1} {circuit.width} {circuit.height}", "0.001 4 0" + " 4" * layers]
     lines += (" ".join(["4000"] * (tiles - 1)) for tiles in (circuit.width, circuit.height))
     for layer, tracks in enumerate([0, *circuit.tracks_by_layer(layers)]):
         lines.append(f"metal{layer + 1} {(layer + 1) % 2} 0")
         blocked = circuit.blocked if layer <= 2 else set()
         for y in range(circuit.height):
-            lines.append(" ".join("0" if (x, y) in blocked else str(tracks) for x in range(circuit.width)))
+            row = [(x, y) for x in range(circuit.width)]
+            capacities = (tracks * (tile not in blocked) + pins[tile] * (layer <= 2) for tile in row)
+            lines.append(" ".join(map(str, capacities)))
     nets, pin_numbers = [], itertools.count()
     for number, net in enumerate(circuit.nets):
         nets += [f"n{number}", "("]
