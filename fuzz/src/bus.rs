@@ -26,5 +26,9 @@ pub fn result(input: &Input) -> Option<()> {
 
 fn write_all(routing: &Routing) {
     picture(|out| routing.draw(out));
-    written(|out| routing.write_kicad(out));
+    // A bus that is too large for KiCad is refused.
+    match routing.write_kicad(&mut std::io::sink()) {
+        Err(error) if error.kind() == std::io::ErrorKind::InvalidInput => {}
+        _ => drop(written(|out| routing.write_kicad(out))),
+    }
 }
