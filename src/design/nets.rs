@@ -105,8 +105,10 @@ impl PlacedNet {
     }
 
     pub fn is_skipped(&self, options: &Options) -> bool {
+        // With `is_some_and`, the compiler compares with an empty option's payload, which Valgrind reports.
+        let max = options.guides.max_fanout.unwrap_or(u32::MAX);
         let fanout = self.pins.len().saturating_sub(1);
-        options.guides.max_fanout.is_some_and(|max| fanout > max as usize)
+        fanout > max as usize
     }
 }
 
