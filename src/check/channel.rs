@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::require;
 use crate::channel::problem::{NetIndex, Side};
 use crate::channel::{Model, Routing, Segment};
 use crate::error::{Error, Result};
@@ -33,15 +34,6 @@ struct Point {
 enum Points {
     Dense(Vec<Point>),
     Sparse(FxHashMap<Position, Point>),
-}
-
-macro_rules! require {
-    ($condition:expr, $($message:tt)+) => {
-        let holds: bool = $condition;
-        if !holds {
-            return Err(Error::violation(format_args!($($message)+)));
-        }
-    };
 }
 
 impl Routing {

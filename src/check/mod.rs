@@ -1,4 +1,4 @@
-//! Verifiers. They share no code with the routers that they verify.
+//! Verifiers. They share no algorithm with the routers that they verify.
 
 mod bus;
 mod channel;
@@ -7,3 +7,14 @@ pub(crate) mod layout;
 mod pcb;
 mod placement;
 mod polycell;
+
+/// Returns a [`Violation`](crate::ErrorKind::Violation) with the formatted message unless the condition holds.
+macro_rules! require {
+    ($condition:expr, $($message:tt)+) => {
+        let holds: bool = $condition;
+        if !holds {
+            return Err($crate::error::Error::violation(format_args!($($message)+)));
+        }
+    };
+}
+use require;

@@ -8,7 +8,7 @@ use super::handle::Handle;
 use super::pointers::{Buffer, Out, Text};
 use super::status::{Outcome, call};
 use crate::error::{Result, ensure};
-use crate::grid::graph::FRACTION_PARTS;
+use crate::grid::graph::joined_capacity;
 use crate::grid::link_map::LinkMap;
 use crate::grid::window::Window;
 use crate::grid::{Axis, Grid, Point, Segment};
@@ -221,8 +221,7 @@ pub extern "C" fn gln_get_grid_fractional_capacities(
         grid.read(|grid| {
             let (graph, window) = (grid.graph(), Links([x0, y0, x1, y1], layer, axis).window(grid)?);
             let parts = window.values(&graph.capacity).zip(window.values(&graph.fraction));
-            let values =
-                parts.map(|(whole, fraction)| f64::from(whole) + f64::from(fraction) / FRACTION_PARTS);
+            let values = parts.map(|(whole, fraction)| joined_capacity(whole, fraction));
             buffer.fill_counted(capacity, needed, window.len(), values)
         })
     })

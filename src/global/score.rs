@@ -2,7 +2,7 @@
 
 use super::cost::congestion;
 use crate::error::Result;
-use crate::grid::graph::{FRACTION_PARTS, GridGraph};
+use crate::grid::graph::{GridGraph, joined_capacity};
 use crate::grid::{Axis, Grid, Point, ScoreWeights, Segment};
 use crate::job::Job;
 use crate::memory::{self, TryPush};
@@ -145,10 +145,7 @@ fn congestion_of_layer<'a>(
                 if edge != last.0 {
                     let demand =
                         wires as f64 / pitch + weights.via_demand_on(layer) * f64::from(halves) / 2.0;
-                    last = (
-                        edge,
-                        congestion(demand, (f64::from(whole) + f64::from(parts) / FRACTION_PARTS) / pitch),
-                    );
+                    last = (edge, congestion(demand, joined_capacity(whole, parts) / pitch));
                 }
                 sum += last.1;
             }

@@ -167,7 +167,7 @@ impl GridGraph {
 
     #[inline]
     pub fn fractional_capacity(&self, link: Link) -> f64 {
-        f64::from(self.capacity.get(link)) + f64::from(self.fraction.get(link)) / FRACTION_PARTS
+        joined_capacity(self.capacity.get(link), self.fraction.get(link))
     }
 
     /// Sets the capacity of one edge, on a grid graph that is not yet in a grid.
@@ -240,4 +240,10 @@ impl GridGraph {
 pub(crate) fn split_capacity(capacity: f64) -> (u32, u16) {
     let parts = (capacity * FRACTION_PARTS + 0.5) as u64;
     u32::try_from(parts >> 16).map_or((u32::MAX, 0), |whole| (whole, parts as u16))
+}
+
+/// The inverse of [`split_capacity`].
+#[inline]
+pub(crate) fn joined_capacity(whole: u32, fraction: u16) -> f64 {
+    f64::from(whole) + f64::from(fraction) / FRACTION_PARTS
 }

@@ -421,8 +421,6 @@ impl Grid {
     }
 }
 
-/// A part for changing, copied first if a routing or a clone shares it.
-#[inline]
 /// The whole part and the fraction of a capacity that a host gives.
 fn checked_split(capacity: f64, axis: Axis) -> Result<(u32, u16)> {
     let most = f64::from(u32::MAX);
@@ -431,6 +429,8 @@ fn checked_split(capacity: f64, axis: Axis) -> Result<(u32, u16)> {
     Ok(graph::split_capacity(capacity))
 }
 
+/// A part for changing, copied first if a routing or a clone shares it.
+#[inline]
 fn unshare<T: Clone>(part: &mut Arc<T>, bytes: fn(&T) -> usize) -> Result<&mut T> {
     if Arc::strong_count(part) > 1 {
         memory::check_headroom(bytes(part), "copying the grid")?;

@@ -73,16 +73,17 @@ pub fn compare<'a>(board: &Board, result: &Board, rules: &Rules, job: impl Into<
         has_same_nets && board.layers.len() == result.layers.len(),
         "the two boards differ in their nets or layers"
     );
-    let tracks: FxHashMap<_, _> = board
-        .tracks
-        .iter()
-        .map(|old| ((old.segment.key(), old.layer, old.net), [old.origin, old.in_file]))
-        .collect();
-    let via_key = |via: &Via| (via.centre.key(), via.size().map(f64::to_bits), via.span, via.net);
-    let vias: FxHashMap<_, _> =
-        board.vias.iter().map(|old| (via_key(old), [old.origin, old.in_file])).collect();
     let mut changed = board.try_clone()?;
     if !is_same {
+        let tracks: FxHashMap<_, _> = board
+            .tracks
+            .iter()
+            .map(|old| ((old.segment.key(), old.layer, old.net), [old.origin, old.in_file]))
+            .collect();
+        let via_key = |via: &Via| (via.centre.key(), via.size().map(f64::to_bits), via.span, via.net);
+        let vias: FxHashMap<_, _> =
+            board.vias.iter().map(|old| (via_key(old), [old.origin, old.in_file])).collect();
+
         let track = |new: &Track| {
             let [origin, in_file] =
                 tracks.get(&(new.segment.key(), new.layer, new.net)).copied().unwrap_or_default();

@@ -3,7 +3,7 @@
 use super::board::Board;
 use super::measure::{Extent, SignalPath};
 use super::rules::Metric;
-use super::task::{MatchTo, Task};
+use super::task::Task;
 use crate::error::Result;
 use crate::geometry::MM;
 use crate::job::Job;
@@ -233,27 +233,19 @@ fn measure_net(given: &Board, board: &Board, task: &Task, signal: usize, job: &J
 fn judge(task: &Task, nets: &mut [NetReport]) -> Vec<GroupReport> {
     let mut groups = Vec::new();
     for rule in &task.constraints {
-        let connected: Vec<_> =
-            rule.signals.iter().copied().filter(|&signal| nets[signal].status != Status::Open).collect();
-        let values = || connected.iter().map(|&signal| nets[signal].extent[rule.metric]);
+        let value =
+            |signal: usize| (nets[signal].status != Status::Open).then_some(nets[signal].extent[rule.metric]);
+        let values = || rule.signals.iter().filter_map(|&signal| value(signal));
         let (shortest, longest) = (values().reduce(f64::min).unwrap_or(0.0), values().fold(0.0, f64::max));
-        let reference = match rule.reference {
-            MatchTo::Longest => Some(longest),
-            MatchTo::Target(target) => Some(target),
-            MatchTo::Signal(strobe) => {
-                connected.contains(&strobe).then_some(nets[strobe].extent[rule.metric])
-            }
-        };
-        let (scale, mut is_met) = (rule.metric.scale(), connected.len() == rule.signals.len());
-        for (&signal, reference) in connected.iter().filter_map(|signal| Some((signal, reference?))) {
+        let (scale, misses) = (rule.metric.scale(), Vec::from_iter(rule.misses(value)));
+        let is_met = misses.is_empty() && values().count() == rule.signals.len();
+        for (signal, difference) in misses {
             let net = &mut nets[signal];
-            let value = net.extent[rule.metric];
-            let excess = (value - reference).abs() - rule.tolerance;
+            let (value, excess) = (net.extent[rule.metric], difference.abs());
             let miss = if value > 0.0 { excess * net.extent.length / value } else { excess };
-            is_met &= excess <= rule.metric.rounding();
-            if excess > rule.metric.rounding() && miss > net.miss {
+            if miss > net.miss {
                 let (status, word) =
-                    if value < reference { (Status::TooShort, "short") } else { (Status::TooLong, "long") };
+                    if difference < 0.0 { (Status::TooShort, "short") } else { (Status::TooLong, "long") };
                 let (kind, unit) = (if rule.is_pair { "pair" } else { "group" }, rule.metric.unit());
                 let reason = format!("{:.3} {unit} too {word} for {kind} {}", excess / scale, rule.name);
                 (net.status, net.miss, net.reason) = (status, miss, reason);

@@ -40,6 +40,23 @@ pub(crate) struct Constraint {
     pub is_pair: bool,
 }
 
+impl Constraint {
+    /// The signals that miss the rule, each with its miss, which is negative if it is too short. `value` gives a
+    /// signal's length or delay, unless it is open.
+    pub fn misses(&self, value: impl Fn(usize) -> Option<f64>) -> impl Iterator<Item = (usize, f64)> {
+        let reference = match self.reference {
+            MatchTo::Longest => self.signals.iter().filter_map(|&signal| value(signal)).reduce(f64::max),
+            MatchTo::Target(target) => Some(target),
+            MatchTo::Signal(strobe) => value(strobe),
+        };
+        self.signals.iter().filter_map(move |&signal| {
+            let difference = value(signal)? - reference?;
+            let excess = difference.abs() - self.tolerance;
+            (excess > self.metric.rounding()).then(|| (signal, excess.copysign(difference)))
+        })
+    }
+}
+
 /// The length or delay that a rule's signals are matched to. It is a [`Reference`] with the name looked up.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum MatchTo {

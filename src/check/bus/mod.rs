@@ -2,22 +2,14 @@
 
 mod clearance;
 
+use super::require;
 use crate::bus::{Bus, Net, Routing, Status, Wire};
-use crate::error::{Error, Result};
+use crate::error::Result;
 
 /// Coordinates that differ by less are the same: a tenth of a nanometre, or of a millionth of a cell.
 const SAME: f64 = 1e-7;
 /// How far a stated length may be from the true one.
 const STATED: f64 = 1e-3;
-
-macro_rules! require {
-    ($condition:expr, $($message:tt)+) => {
-        let holds: bool = $condition;
-        if !holds {
-            return Err(Error::violation(format_args!($($message)+)));
-        }
-    };
-}
 
 impl Routing {
     /// Checks that every wire joins its pins by legal segments, keeps clear of all else, and has the length

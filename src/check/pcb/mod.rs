@@ -6,7 +6,8 @@ mod items;
 
 use items::{Item, Kind, gap};
 
-use crate::error::{Error, Result};
+use super::require;
+use crate::error::Result;
 use crate::geometry::{Capsule, MM, Point};
 use crate::memory;
 use crate::pcb::board::{Board, Track};
@@ -17,15 +18,6 @@ use crate::pcb::{Metric, Routing, Status};
 const TOLERANCE: f64 = 500.0;
 /// How far a track may be off a multiple of 45°, or a corner under a right angle, in radians.
 const ANGLE_TOLERANCE: f64 = 0.025;
-
-macro_rules! require {
-    ($condition:expr, $($message:tt)+) => {
-        let holds: bool = $condition;
-        if !holds {
-            return Err(Error::violation(format_args!($($message)+)));
-        }
-    };
-}
 
 impl Routing {
     /// Checks that only unlocked tracks and vias of the named nets have changed; that the new ones keep every

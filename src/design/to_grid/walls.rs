@@ -88,14 +88,12 @@ impl Regions {
 
     /// The regions that reach from one side of the gcell to the opposite one. Its free tracks lie in them.
     fn crossing(&self) -> RegionSet {
-        self.those(|part| sides_reached(part).contains(&[true; 2]))
+        self.those(is_crossing)
     }
 
     /// The largest of the regions that reach from one side to the opposite one, or else the largest of all.
     fn main(&self) -> &Cells {
-        let rank = |part: &&Cells| {
-            (sides_reached(part).contains(&[true; 2]), part.iter().map(|row| row.count_ones()).sum::<u32>())
-        };
+        let rank = |part: &&Cells| (is_crossing(part), part.iter().map(|row| row.count_ones()).sum::<u32>());
         self.parts.iter().max_by_key(rank).unwrap_or(&[0; SIDE])
     }
 
@@ -242,6 +240,11 @@ fn take_region(cells: &mut Cells) -> Option<Cells> {
 fn borders(cells: &Cells) -> [[u64; 2]; 2] {
     let column = |x: usize| cells.iter().rev().fold(0, |column, row| column << 1 | row >> x & 1);
     [[column(0), column(SIDE - 1)], [cells[0], cells[SIDE - 1]]]
+}
+
+/// Whether a region reaches from one side of the gcell to the opposite one.
+fn is_crossing(cells: &Cells) -> bool {
+    sides_reached(cells).contains(&[true; 2])
 }
 
 fn sides_reached(cells: &Cells) -> [[bool; 2]; 2] {

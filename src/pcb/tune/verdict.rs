@@ -3,7 +3,7 @@
 
 use super::layout::Layout;
 use crate::pcb::measure::Extent;
-use crate::pcb::task::{Constraint, MatchTo, Task};
+use crate::pcb::task::{Constraint, Task};
 
 /// Each signal's length and delay, unless it is open.
 pub(super) struct Extents(Vec<Option<Extent>>);
@@ -25,16 +25,8 @@ impl Extents {
 
     /// The signals that miss a rule, each with its miss.
     pub fn misses(&self, rule: &Constraint) -> impl Iterator<Item = (usize, f64)> {
-        let value = |signal: usize| self.0[signal].map(|extent| extent[rule.metric]);
-        let reference = match rule.reference {
-            MatchTo::Longest => rule.signals.iter().filter_map(|&signal| value(signal)).reduce(f64::max),
-            MatchTo::Target(target) => Some(target),
-            MatchTo::Signal(strobe) => value(strobe),
-        };
-        rule.signals.iter().filter_map(move |&signal| {
-            let excess = (value(signal)? - reference?).abs() - rule.tolerance;
-            (excess > rule.metric.rounding()).then(|| (signal, excess / rule.metric.scale()))
-        })
+        let misses = rule.misses(|signal| self.0[signal].map(|extent| extent[rule.metric]));
+        misses.map(|(signal, miss)| (signal, miss.abs() / rule.metric.scale()))
     }
 
     pub fn verdict(&self, task: &Task) -> Verdict {

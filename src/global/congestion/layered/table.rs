@@ -10,7 +10,7 @@ use crate::global::cost::{
 use crate::global::kernel::LANES;
 use crate::global::plane::{Extent, Run};
 use crate::global::projection::{LINES_PER_TASK, for_each_link_of_task};
-use crate::grid::graph::FRACTION_PARTS;
+use crate::grid::graph::joined_capacity;
 use crate::grid::{Axis, Grid};
 use crate::job::Job;
 use crate::memory;
@@ -128,8 +128,7 @@ impl LayerTable {
                 for_each_link_of_task(extent, axis, task, |place, _, tile| {
                     let edge @ (whole, parts, used) = (capacity.at(tile), fraction.at(tile), usage.at(tile));
                     if edge != last.0 {
-                        let capacity =
-                            (f64::from(whole) + f64::from(parts) / FRACTION_PARTS) * slack_per_unit;
+                        let capacity = joined_capacity(whole, parts) * slack_per_unit;
                         let demand = (used as f64 * slack_per_unit).min(MAX_SLACK) as i32;
                         let has_capacity = capacity > NO_CAPACITY * f64::from(TRACK);
                         last = (
