@@ -1,6 +1,6 @@
 //! Where pins are reached, what cannot be passed, and what is connected already.
 
-use gridlane::design::{FIRST_CUT_LAYER, MetalKind, Spacing, Wire};
+use gridlane::design::{CongestionCause, FIRST_CUT_LAYER, MetalKind, Spacing, Wire};
 
 use crate::*;
 
@@ -314,6 +314,9 @@ fn a_sealed_wall_that_jogs_or_slants_is_not_crossed_without_overflow() {
             design.add_net("n", &[pin(M1, 1000, 4000), pin(M1, 22000, 4000)]).unwrap();
             let routing = route(&design, &Options::new());
             assert_eq!(routing.meets_constraints(), gap > 0, "{wall:?}");
+            for place in design.congestion(&routing, &Options::new()).unwrap() {
+                assert_eq!(place.cause, CongestionCause::Obstructions, "{wall:?}");
+            }
             assert!(gap == 0 || length(&routing) >= 17.0, "{wall:?}");
         }
     }

@@ -5,11 +5,10 @@
 
 use std::fmt;
 
-use super::access::Access;
 use super::capacity::{CapacityTerms, capacity_terms};
+use super::find_pins_and_walls;
 use super::gcells::{Gcells, gcell_of};
 use super::resources::Resources;
-use super::walls::close_split_gcells;
 use crate::design::{Design, FixedShape, LayerId, Rect, ShapeKind};
 use crate::error::Result;
 use crate::global::{Overflow, Routing};
@@ -117,8 +116,7 @@ impl Design {
         let overflows = routing.overflows()?;
         if !overflows.is_empty() {
             let mut resources = Resources::new(self, gcells, self.layer_ranges(job.options)?, &job)?;
-            let (access, mut by_layer) = (Access::new(&resources)?, Vec::new());
-            close_split_gcells(&mut resources, &access)?;
+            let ((access, _), mut by_layer) = (find_pins_and_walls(&mut resources)?, Vec::new());
             let index_of = |overflow: &Overflow| self.technology.index_at_or_below(overflow.link.from.layer);
             for layer in 0..self.technology.layers.len() as u8 {
                 let is_needed = overflows.iter().any(|overflow| index_of(overflow) == layer);

@@ -38,6 +38,7 @@ use escapes::Escapes;
 use gcells::Gcells;
 pub(super) use prewires::joined;
 use resources::Resources;
+use walls::Regions;
 
 /// Roughly what a grid takes for each gcell on each layer.
 const BYTES_PER_POINT: usize = 8;
@@ -78,10 +79,7 @@ impl Design {
         let mut resources = Resources::new(self, gcells, ranges, job)?;
 
         job.stage("finding the pins", 0.4..0.7)?;
-        walls::close_edges_through_walls(&mut resources)?;
-        access::choose_port_layers(&mut resources)?;
-        let access = Access::new(&resources)?;
-        let walled = walls::close_split_gcells(&mut resources, &access)?;
+        let (access, walled) = find_pins_and_walls(&mut resources)?;
         capacity::set_capacities(&resources, &access, derate, &mut graph)?;
         barriers::block_edges(&resources, &mut graph)?;
         // Whether a gcell has a pin on the side of a cut layer that faces away from the signal layers.
@@ -114,6 +112,16 @@ impl Design {
     pub(super) fn gcells(&self, ranges: &LayerRanges, options: &Options) -> Result<Gcells> {
         Gcells::new(self, options.guides.gcell, ranges)
     }
+}
+
+/// Finds where each pin can be reached, and closes the tracks that walls make useless. Also returns the gcells that
+/// were closed as a whole.
+fn find_pins_and_walls(resources: &mut Resources) -> Result<(Access, Vec<Regions>)> {
+    walls::close_edges_through_walls(resources)?;
+    access::choose_port_layers(resources)?;
+    let access = Access::new(resources)?;
+    let walled = walls::close_split_gcells(resources, &access)?;
+    Ok((access, walled))
 }
 
 /// A graph with no capacity, from each layer's name and direction and the boundaries of the gcells.
