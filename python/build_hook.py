@@ -1,6 +1,6 @@
-"""Puts the library and the generated modules into the wheel. Hatchling runs this for `pip install`.
+"""Puts the library, the program and the generated modules into the wheel, when Hatchling builds it.
 
-GRIDLANE_LIBRARY names a shared library to pack, in place of a release build by Cargo.
+GRIDLANE_BUILD names a folder with the library and the program to pack, in place of a release build by Cargo.
 """
 
 from __future__ import annotations
@@ -19,30 +19,31 @@ from typing import Any
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
 LIBRARY_NAME = {"win32": "gridlane.dll", "darwin": "libgridlane.dylib"}.get(sys.platform, "libgridlane.so")
+PROGRAM_NAME = "gridlane.exe" if sys.platform == "win32" else "gridlane"
 
 
-def build_library(project: Path) -> Path:
-    """Builds the shared library alone, and returns its path."""
+def build(project: Path) -> Path:
+    """Builds the library and the program, and returns their folder."""
     cargo = os.environ.get("CARGO", "cargo")
     if shutil.which(cargo) is None:
         raise RuntimeError("building Gridlane needs Rust, but cargo is not on the PATH")
-    command = [cargo, "rustc", "--locked", "--release", "--lib", "--crate-type", "cdylib"]
-    command += ["--no-default-features", "--message-format", "json-render-diagnostics"]
+    command = [cargo, "build", "--locked", "--release", "--message-format", "json-render-diagnostics"]
     output = subprocess.run(command, cwd=project, check=True, stdout=subprocess.PIPE).stdout
     made = (Path(name) for line in output.splitlines() for name in json.loads(line).get("filenames", []))
-    return next(path for path in made if path.name == LIBRARY_NAME)
+    return next(path.parent for path in made if path.name == PROGRAM_NAME)
 
 
 class BuildHook(BuildHookInterface):  # type: ignore[type-arg]
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
         project = Path(self.root)
-        library = os.environ.get("GRIDLANE_LIBRARY") or build_library(project)
+        built = Path(os.environ.get("GRIDLANE_BUILD") or build(project)).absolute()
+        build_data["shared_scripts"][str(built / PROGRAM_NAME)] = PROGRAM_NAME
         # A wheel's build writes nothing into the sources, which may be read-only. An editable install runs them.
         self.scratch = tempfile.TemporaryDirectory()
         folder = project / "python/gridlane" if version == "editable" else Path(self.scratch.name)
         subprocess.run([sys.executable, "-B", project / "python/generate.py", folder], check=True)
         (folder / LIBRARY_NAME).unlink(missing_ok=True)
-        shutil.copy(library, folder / LIBRARY_NAME)
+        shutil.copy(built / LIBRARY_NAME, folder / LIBRARY_NAME)
         for made in Path(self.scratch.name).iterdir():
             build_data["force_include"][str(made)] = f"gridlane/{made.name}"
 
