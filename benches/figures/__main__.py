@@ -13,6 +13,7 @@ SECTIONS = {
     "detail": ("Detailed routing", layouts.detailed_routing),
     "global": ("Global routing", grids.global_routing),
     "scale": ("Global routing at scale", grids.scale),
+    "ten-million": ("Ten million nets", grids.ten_million_nets),
     "guides": ("Route guides", layouts.route_guides),
     "pcb": ("Printed circuit boards", boards.printed_circuit_boards),
     "bus": ("Bus routing", boards.bus_routing),

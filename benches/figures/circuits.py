@@ -128,12 +128,12 @@ def as_ispd2024(circuit: Circuit, layers: int) -> tuple[str, str]:
             lines.append(" ".join(map(str, capacities)))
     nets, pin_numbers = [], itertools.count()
     for number, net in enumerate(circuit.nets):
-        nets += [f"n{number}", "("]
+        text = f"n{number}\n(\n"
         for x, y in net:
             is_wide = next(pin_numbers) % 4 == 0 and x + 1 < circuit.width
-            nets.append(f"[(0, {x}, {y}), (0, {x + 1}, {y})]" if is_wide else f"[(0, {x}, {y})]")
-        nets.append(")")
-    return "\n".join(lines) + "\n", "\n".join(nets) + "\n"
+            text += f"[(0, {x}, {y}), (0, {x + 1}, {y})]\n" if is_wide else f"[(0, {x}, {y})]\n"
+        nets.append(text + ")\n")
+    return "\n".join(lines) + "\n", "".join(nets)
 
 
 def as_hmetis(circuit: Circuit, seed: int) -> str:

@@ -65,6 +65,21 @@ def scale(bench: Bench) -> Iterator[Table]:
         )
 
 
+def ten_million_nets(bench: Bench) -> Iterator[Table]:
+    for circuit in bench.inputs.circuits(SCALED_CIRCUIT):
+        side = bench.size(15, 2)
+        cap, nets = _write_contest(bench, circuits.tiled(circuit, side, side))
+        run = route(bench, cap, "--nets", nets, threads=2)
+        row: Row = {
+            "nets": run["nets"],
+            "tiles": f"{run['width']:,} \N{MULTIPLICATION SIGN} {run['height']:,}",
+            "score": round(run["score"]),
+            "seconds on two threads": rough(run.elapsed),
+            "MiB": round(run.mebibytes),
+        }
+        yield Table(f"{side * side} copies of {circuit.name} in the ISPD 2024 format.", [row])
+
+
 def _ours(bench: Bench, problem: Path, on_two_threads: bool = False) -> Row:
     run = route(bench, problem)
     row: Row = {"nets": run["nets"], "length with vias": run["wirelength"], "overflow": run["overflow"]}
@@ -92,9 +107,13 @@ def _total(name: str, runs: list[Run]) -> Total:
     return Total(name, sum(run.seconds for run in runs), wirelength, vias, overflow)
 
 
-def _contest(bench: Bench, circuit: Circuit) -> Row:
+def _write_contest(bench: Bench, circuit: Circuit) -> tuple[Path, Path]:
     cap_text, net_text = circuits.as_ispd2024(circuit, SCALED_LAYERS)
-    cap, nets = (bench.write(f"{circuit.name}.cap", cap_text), bench.write(f"{circuit.name}.net", net_text))
+    return bench.write(f"{circuit.name}.cap", cap_text), bench.write(f"{circuit.name}.net", net_text)
+
+
+def _contest(bench: Bench, circuit: Circuit) -> Row:
+    cap, nets = _write_contest(bench, circuit)
     one, two = (route(bench, cap, "--nets", nets, threads=threads) for threads in (1, 2))
     return {
         "nets": one["nets"],

@@ -2,7 +2,7 @@
 
 import gzip
 import sys
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from . import circuits
@@ -37,7 +37,8 @@ class Design:
     lefs: list[Path]
     layers: str
     is_compared: bool
-    openroad_guides: Path | None = None
+    # Other routers' guides, by the names of their files.
+    other_guides: dict[str, Path] = field(default_factory=dict)
 
     def flags(self, layout: Path | None = None) -> list[str | Path]:
         return ["--def", layout or self.placed, "--lef", *self.lefs]
@@ -73,7 +74,7 @@ class Inputs:
     def circuits(self, *names: str) -> list[Circuit]:
         """The named circuits, or all."""
         paths = [self._find(f"global/{name}.txt") for name in names or CIRCUITS]
-        return [circuits.read(path.name.partition(".")[0], read_text(path)) for path in paths if path]
+        return [circuits.read(stem(path), read_text(path)) for path in paths if path]
 
     def designs(self, *names: str) -> list[Design]:
         """The named designs, or all."""
@@ -81,7 +82,7 @@ class Inputs:
         for name in names or DESIGN_LAYERS:
             if placed := self._find(f"lefdef/{name}/design.def"):
                 lefs = sorted(placed.parent.glob("*.lef*"))
-                guides = next(placed.parent.glob("openroad.guide*"), None)
+                guides = {stem(path): path for path in sorted(placed.parent.glob("*.guide*"))}
                 designs.append(Design(name, placed, lefs, DESIGN_LAYERS[name], name in self.compared, guides))
         return designs
 
@@ -140,6 +141,11 @@ class SmallInputs(Inputs):
     def buses(self) -> list[BoardBus]:
         board, pair = EXAMPLES / "pcb/memory.kicad_pcb", ("DQS_P", "DQS_N")
         return [BoardBus("example", board, [["DQ0", *pair]], [pair], "F.Cu,B.Cu", 0.1, "0.4/0.2", 0.15)]
+
+
+def stem(path: Path) -> str:
+    """A file's name without any of its suffixes."""
+    return path.name.partition(".")[0]
 
 
 def read_text(path: Path) -> str:

@@ -52,11 +52,8 @@ def route_guides(bench: Bench) -> Iterator[Table]:
 
     rows: list[Row] = []
     for design in designs:
-        sources = {"Gridlane": peers.tritonroute(bench, design)}
-        if design.openroad_guides:
-            sources["OpenROAD"] = peers.tritonroute(bench, design, design.openroad_guides)
-        for source, found in sources.items():
-            if found:
+        for source, guides in {"Gridlane": None, **design.other_guides}.items():
+            if found := peers.tritonroute(bench, design, guides):
                 run, first_pass = found
                 row: Row = {"design": design.name, "guides from": source}
                 rows.append(row | _quality(run) | {"violations after the first pass": first_pass})

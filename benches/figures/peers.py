@@ -29,7 +29,7 @@ def tritonroute(bench: Bench, design: Design, guides: Path | None = None) -> tup
     """The run, and the violations after its first pass. Without `guides`, it follows those of Gridlane."""
     if not (bench.tritonroute and design.is_compared):
         return None
-    name = f"{design.name}-{'given' if guides else 'own'}-guides"
+    name = f"{design.name}-{guides.name if guides else 'own'}"
     result = bench.scratch / f"{name}.def"
     run = bench.time(
         bench.tritonroute,

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from . import circuits
-from .bench import EFFORTS, Bench
+from .bench import EFFORTS, Bench, Run
 from .circuits import Circuit
 from .grids import route, write_problem
 from .inputs import EXAMPLES
@@ -29,21 +29,27 @@ def placement_and_slices(bench: Bench) -> Iterator[Table]:
     )
     path = EXAMPLES / "adder.json" if bench.is_small else bench.generate("largest.json", "circuit")
     runs = {effort: bench.gridlane("place", path, "--effort", effort) for effort in EFFORTS}
-    rows: list[Row] = [
-        {
-            "effort": f"`{effort}`",
-            "placed cells": run["placed_cells"],
-            "unplaced": run["unplaced_cells"],
-            "length": run["length"],
-            "vias": run["vias"],
-            "overflow": run["overflow"],
-            "seconds": rough(run.seconds),
-        }
-        for effort, run in runs.items()
-    ]
     yield Table(
-        f"`gridlane place` on a generated circuit of {runs['fast']['connections']:,} connections.", rows
+        f"`gridlane place` on a generated circuit of {runs['fast']['connections']:,} connections.",
+        [{"effort": f"`{effort}`"} | _placement(run) for effort, run in runs.items()],
     )
+    sizes = bench.size((5000, 50000), (100,))
+    paths = [bench.generate(f"cells-{cells}.json", "circuit", cells) for cells in sizes]
+    yield Table(
+        "Larger circuits of the same recipe, at the default effort.",
+        [_placement(bench.gridlane("place", path)) for path in paths],
+    )
+
+
+def _placement(run: Run) -> Row:
+    return {
+        "placed cells": run["placed_cells"],
+        "unplaced": run["unplaced_cells"],
+        "length": run["length"],
+        "vias": run["vias"],
+        "overflow": run["overflow"],
+        "seconds": rough(run.seconds),
+    }
 
 
 def _slices(bench: Bench, circuit: Circuit) -> Row:
