@@ -841,13 +841,14 @@ int32_t gln_get_design_layer(gln_design design, const char *name, int32_t *layer
 
 /**
  * Adds `count` tracks that run the layer's way, at `start` and every `step` after it. A layer that is given
- * none has one every pitch, from half a pitch inside the die.
+ * none has one every pitch, from half a pitch inside the die. While the option "layers" is "auto", layers
+ * without tracks that lie above all those with tracks take no wire.
  */
 int32_t gln_add_design_tracks(gln_design design, int32_t layer, int64_t start, int64_t count, int64_t step);
 
 /**
  * Has columns (GLN_HORIZONTAL) or rows (GLN_VERTICAL) of gcells begin at `count` places: `start`, and every
- * `step` after it. The last gcell reaches to the die's edge. The option "gcell" overrides this.
+ * `step` after it. The last gcell reaches to the die's edge. Without this, the option "gcell" applies.
  */
 int32_t gln_add_design_gcells(gln_design design, int32_t axis, int64_t start, int64_t count, int64_t step);
 
@@ -903,7 +904,7 @@ int32_t gln_get_routing_guides(gln_routing routing, const char *net, int64_t *bu
 /** Saves the guides of all the routed nets in the ISPD 2018 format, which detailed routers read. */
 int32_t gln_save_routing_guides(gln_routing routing, const char *path);
 
-/** More nets want to pass than the layer has tracks. */
+/** More nets want to pass than the layer has tracks. More causes may be added. */
 #define GLN_CAUSE_DEMAND 0
 
 /** The wires would fit without derating. */
@@ -1015,7 +1016,7 @@ int32_t gln_add_design_generated_via(gln_design design, const char *name, const 
 
 /**
  * Defines a kind of cell, with the lower left corner of its outline at the origin, and its obstructions on
- * routing and cut layers.
+ * routing and cut layers. Like LEF's OBS, they keep the spacing of an ordinary wire, whatever their width.
  */
 int32_t gln_add_design_master(gln_design design, const char *name, int64_t width, int64_t height,
                               const int64_t *obstructions, size_t obstruction_count);
@@ -1057,7 +1058,10 @@ int32_t gln_set_design_pin_areas(gln_design design, const char *net, size_t pin,
 /** Sets the name by which marker files refer to the design's top cell. */
 int32_t gln_set_design_name(gln_design design, const char *name);
 
-/** Makes a net a supply, which is never routed but owns its pins and its special wiring. */
+/**
+ * Makes a net a supply, which is never routed but owns its pins and its special wiring. Call this while the
+ * net has no pin. Give its ports as shapes of the kind GLN_METAL_PIN.
+ */
 int32_t gln_mark_design_net_supply(gln_design design, const char *net);
 
 /** Adds a via to those that a net's non-default rule prefers. */
@@ -1111,7 +1115,8 @@ int32_t gln_add_design_net_rule_via(gln_design design, const char *net, const ch
 /**
  * Adds shapes on routing or cut layers. `kind` is a GLN_METAL_ constant. `net` owns them, and may be NULL or "" unless
  * they are GLN_METAL_FIXED or GLN_METAL_ROUTED. Other metal keeps `spacing` from them or, with GLN_SPACING_BY_RULES,
- * what the layer's rules call for at `design_rule_width`. If that is 0, their own width counts.
+ * what the layer's rules call for at `design_rule_width`. If that is 0, their own width counts. It must be 0 beside
+ * any other `spacing`. Fixed and routed shapes lie on routing layers only, and take GLN_SPACING_BY_RULES and 0.
  */
 int32_t gln_add_design_shapes(gln_design design, const char *net, int32_t kind, const int64_t *shapes,
                               size_t shape_count, int64_t spacing, int64_t design_rule_width);
@@ -1945,8 +1950,8 @@ int32_t gln_set_pcb_stackup(gln_pcb pcb, const char *layer, double copper, doubl
 int32_t gln_set_pcb_limit(gln_pcb pcb, const char *name, double value);
 
 /**
- * Sets a size of a net class: "clearance", "width", "via-diameter", "via-drill", "pair-width" or "pair-gap". A
- * new class begins as a copy of the class "Default".
+ * Sets a size of a net class: "clearance", "track-width", "via-diameter", "via-drill", "pair-width" or "pair-gap".
+ * A new class begins as a copy of the class "Default".
  */
 int32_t gln_set_pcb_class(gln_pcb pcb, const char *net_class, const char *name, double value);
 
@@ -2068,7 +2073,7 @@ int32_t gln_set_pcb_rules_via_length(gln_pcb_rules rules, int32_t counts);
 
 /* ==== Printed circuit boards: routing one, and the result =============================================== */
 
-/** The net meets its rules. */
+/** The net meets its rules. More verdicts may be added, and any other is a failure. */
 #define GLN_PCB_NET_OK 0
 
 /** The net is too short for a group or for its pair. */
@@ -2085,7 +2090,8 @@ typedef struct { uint64_t id; } gln_pcb_routing;
 
 /**
  * Connects the open nets that the rules name, and tunes them all. `pcb` stays as it is. A net that cannot meet its
- * rules is no error. Reads the options "meander-gap" and "meander-height", in millimetres, and "effort".
+ * rules is no error. Reads the options "meander-gap" and "meander-height", in millimetres, "effort", "seed"
+ * and "time-limit".
  */
 int32_t gln_route_pcb(gln_pcb pcb, gln_pcb_rules rules, gln_options options, gln_pcb_routing *routing);
 

@@ -1,5 +1,5 @@
-//! Routing for chip and board CAD tools: global routing, channel routing, route counting and
-//! length-matched bus routing.
+//! Routing for chip and board CAD tools: detailed and global routing, channel routing, route counting, and
+//! length-matched buses on KiCad boards.
 //!
 //! Every job follows one pattern: build a problem or read it from a [`Source`], solve it with [`Options`] or
 //! a [`Job`], and read the result, which never changes and outlives the problem.

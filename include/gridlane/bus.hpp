@@ -27,7 +27,7 @@ public:
     }
     Bus() = default;
     static Bus load(const std::string &path) { return detail::make<Bus>(gln_load_bus, path); }
-    static Bus load(const std::string &path, const Options &options) {
+    static Bus load_with_options(const std::string &path, const Options &options) {
         return detail::make<Bus>(gln_load_bus_with_options, path, options);
     }
     void save(const std::string &path) const { detail::call(gln_save_bus, *this, path); }
@@ -75,7 +75,7 @@ public:
     static BusRouting load(const Bus &bus, const std::string &path) {
         return detail::make<BusRouting>(gln_load_bus_routing, bus, path);
     }
-    static BusRouting load(const Bus &bus, const std::string &path, const Options &options) {
+    static BusRouting load_with_options(const Bus &bus, const std::string &path, const Options &options) {
         return detail::make<BusRouting>(gln_load_bus_routing_with_options, bus, path, options);
     }
     void save(const std::string &path) const { detail::call(gln_save_bus_routing, *this, path); }

@@ -44,7 +44,7 @@ public:
     static ChannelRouting load(const Channel &channel, const std::string &path) {
         return detail::make<ChannelRouting>(gln_load_channel_routing, channel, path);
     }
-    static ChannelRouting load(const Channel &channel, const std::string &path, const Options &options) {
+    static ChannelRouting load_with_options(const Channel &channel, const std::string &path, const Options &options) {
         return detail::make<ChannelRouting>(gln_load_channel_routing_with_options, channel, path, options);
     }
     void save(const std::string &path) const { detail::call(gln_save_channel_routing, *this, path); }

@@ -14,7 +14,7 @@ public:
     Board(int32_t width, int32_t height) { detail::call(gln_create_board, width, height, receive()); }
     Board() = default;
     static Board load(const std::string &path) { return detail::make<Board>(gln_load_board, path); }
-    static Board load(const std::string &path, const Options &options) {
+    static Board load_with_options(const std::string &path, const Options &options) {
         return detail::make<Board>(gln_load_board_with_options, path, options);
     }
     std::vector<std::string> warnings() const { return detail::read_lines(gln_get_board_warnings, *this); }

@@ -20,7 +20,7 @@ public:
     static GateArray load(const std::string &path) {
         return detail::make<GateArray>(gln_load_gate_array, path);
     }
-    static GateArray load(const std::string &path, const Options &options) {
+    static GateArray load_with_options(const std::string &path, const Options &options) {
         return detail::make<GateArray>(gln_load_gate_array_with_options, path, options);
     }
 

@@ -61,7 +61,7 @@ public:
     }
     Grid() = default;
     static Grid load(const std::string &path) { return detail::make<Grid>(gln_load_grid, path); }
-    static Grid load(const std::string &path, const Options &options) {
+    static Grid load_with_options(const std::string &path, const Options &options) {
         return detail::make<Grid>(gln_load_grid_with_options, path, options);
     }
     static Grid load_ispd2024(const std::string &cap_path, const std::string &net_path,

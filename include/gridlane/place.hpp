@@ -65,13 +65,13 @@ public:
     explicit Circuit(const Grid &grid) { detail::call(gln_create_circuit, grid, receive()); }
     Circuit() = default;
     static Circuit load(const std::string &path) { return detail::make<Circuit>(gln_load_circuit, path); }
-    static Circuit load(const std::string &path, const Options &options) {
+    static Circuit load_with_options(const std::string &path, const Options &options) {
         return detail::make<Circuit>(gln_load_circuit_with_options, path, options);
     }
     static Circuit load_hmetis(const Grid &grid, const std::string &path) {
         return detail::make<Circuit>(gln_load_hmetis_circuit, grid, path);
     }
-    static Circuit load_hmetis(const Grid &grid, const std::string &path, const Options &options) {
+    static Circuit load_hmetis_with_options(const Grid &grid, const std::string &path, const Options &options) {
         return detail::make<Circuit>(gln_load_hmetis_circuit_with_options, grid, path, options);
     }
     std::vector<std::string> warnings() const { return detail::read_lines(gln_get_circuit_warnings, *this); }

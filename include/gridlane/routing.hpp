@@ -24,7 +24,7 @@ public:
     static Routing load(const Grid &grid, const std::string &path) {
         return detail::make<Routing>(gln_load_routing, grid, path);
     }
-    static Routing load(const Grid &grid, const std::string &path, const Options &options) {
+    static Routing load_with_options(const Grid &grid, const std::string &path, const Options &options) {
         return detail::make<Routing>(gln_load_routing_with_options, grid, path, options);
     }
     void save(const std::string &path) const { detail::call(gln_save_routing, *this, path); }

@@ -85,6 +85,8 @@ pub struct Design {
     tracks: Vec<[Vec<Series>; 2]>,
     /// Where columns and rows of gcells begin.
     gcells: [Vec<Series>; 2],
+    /// Whether a host has given columns or rows by a call. The option `gcell` replaces only those of a DEF file.
+    has_host_gcells: [bool; 2],
     cells: Cells,
     /// The shapes that belong neither to a cell nor to a net's pins or regular wiring.
     pub(crate) shapes: Vec<FixedShape>,
@@ -120,6 +122,7 @@ impl Design {
             technology,
             die,
             gcells: Default::default(),
+            has_host_gcells: [false; 2],
             cells: Cells::default(),
             shapes: Vec::new(),
             special_vias: Vec::new(),
@@ -146,8 +149,15 @@ impl Design {
     }
 
     /// Has columns (`Axis::X`) or rows of gcells begin at `count` places: `start`, and every `step` after it.
-    /// The last gcell reaches to the die's edge. The option `gcell` overrides this.
+    /// The last gcell reaches to the die's edge. Without this, the option `gcell` gives their size.
     pub fn add_gcells(&mut self, axis: Axis, start: i64, count: i64, step: i64) -> Result<()> {
+        self.add_gcell_grid(axis, start, count, step)?;
+        self.has_host_gcells[axis as usize] = true;
+        Ok(())
+    }
+
+    /// As [`add_gcells`](Self::add_gcells), for a `GCELLGRID` statement, which the option `gcell` overrides.
+    pub(crate) fn add_gcell_grid(&mut self, axis: Axis, start: i64, count: i64, step: i64) -> Result<()> {
         ensure!(axis != Axis::Via, "gcells are counted along x or y");
         self.gcells[axis as usize].try_push(Series::new(start, count, step)?)
     }

@@ -148,7 +148,8 @@ pub extern "C" fn gln_get_design_layer(design: gln_design, name: Text, layer: Ou
 }
 
 /// Adds `count` tracks that run the layer's way, at `start` and every `step` after it. A layer that is given
-/// none has one every pitch, from half a pitch inside the die.
+/// none has one every pitch, from half a pitch inside the die. While the option "layers" is "auto", layers
+/// without tracks that lie above all those with tracks take no wire.
 #[unsafe(no_mangle)]
 pub extern "C" fn gln_add_design_tracks(
     design: gln_design,
@@ -161,7 +162,7 @@ pub extern "C" fn gln_add_design_tracks(
 }
 
 /// Has columns (GLN_HORIZONTAL) or rows (GLN_VERTICAL) of gcells begin at `count` places: `start`, and every
-/// `step` after it. The last gcell reaches to the die's edge. The option "gcell" overrides this.
+/// `step` after it. The last gcell reaches to the die's edge. Without this, the option "gcell" applies.
 #[unsafe(no_mangle)]
 pub extern "C" fn gln_add_design_gcells(
     design: gln_design,

@@ -124,7 +124,7 @@ pub extern "C" fn gln_add_design_generated_via(
 }
 
 /// Defines a kind of cell, with the lower left corner of its outline at the origin, and its obstructions on
-/// routing and cut layers.
+/// routing and cut layers. Like LEF's OBS, they keep the spacing of an ordinary wire, whatever their width.
 #[unsafe(no_mangle)]
 pub extern "C" fn gln_add_design_master(
     design: gln_design,
@@ -227,7 +227,8 @@ pub extern "C" fn gln_set_design_name(design: gln_design, name: Text) -> i32 {
     call(|| design.write(|design| Ok(design.set_name(name.get("name")?)?)))
 }
 
-/// Makes a net a supply, which is never routed but owns its pins and its special wiring.
+/// Makes a net a supply, which is never routed but owns its pins and its special wiring. Call this while the
+/// net has no pin. Give its ports as shapes of the kind GLN_METAL_PIN.
 #[unsafe(no_mangle)]
 pub extern "C" fn gln_mark_design_net_supply(design: gln_design, net: Text) -> i32 {
     call(|| design.write(|design| Ok(design.mark_supply(net.get("net")?)?)))

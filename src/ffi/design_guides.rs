@@ -13,7 +13,7 @@ use crate::global::Routing;
 use crate::job::Job;
 use crate::memory::TryPush;
 
-/// More nets want to pass than the layer has tracks.
+/// More nets want to pass than the layer has tracks. More causes may be added.
 pub const GLN_CAUSE_DEMAND: i32 = 0;
 /// The wires would fit without derating.
 pub const GLN_CAUSE_DERATING: i32 = 1;

@@ -88,7 +88,8 @@ fn owner(net: &Text) -> Outcome<Option<&str>> {
 
 /// Adds shapes on routing or cut layers. `kind` is a GLN_METAL_ constant. `net` owns them, and may be NULL or "" unless
 /// they are GLN_METAL_FIXED or GLN_METAL_ROUTED. Other metal keeps `spacing` from them or, with GLN_SPACING_BY_RULES,
-/// what the layer's rules call for at `design_rule_width`. If that is 0, their own width counts.
+/// what the layer's rules call for at `design_rule_width`. If that is 0, their own width counts. It must be 0 beside
+/// any other `spacing`. Fixed and routed shapes lie on routing layers only, and take GLN_SPACING_BY_RULES and 0.
 #[unsafe(no_mangle)]
 pub extern "C" fn gln_add_design_shapes(
     design: gln_design,

@@ -6,10 +6,8 @@ use super::options::Settings;
 use super::pointers::Text;
 use super::status::Outcome;
 use crate::error::Result;
+use crate::formats::source::READING_SHARE;
 use crate::{Job, Source, memory};
-
-/// Roughly the share of a loader's time that goes to reading and unpacking its files.
-const READING_SHARE: f64 = 0.2;
 
 impl Settings {
     /// Reads the file at `path` and parses it.

@@ -88,8 +88,8 @@ pub extern "C" fn gln_set_pcb_limit(pcb: gln_pcb, name: Text, value: f64) -> i32
     call(|| pcb.write(|board| Ok(board.set_limit(name.get("name")?, value)?)))
 }
 
-/// Sets a size of a net class: "clearance", "width", "via-diameter", "via-drill", "pair-width" or "pair-gap". A
-/// new class begins as a copy of the class "Default".
+/// Sets a size of a net class: "clearance", "track-width", "via-diameter", "via-drill", "pair-width" or "pair-gap".
+/// A new class begins as a copy of the class "Default".
 #[unsafe(no_mangle)]
 pub extern "C" fn gln_set_pcb_class(pcb: gln_pcb, net_class: Text, name: Text, value: f64) -> i32 {
     call(|| pcb.write(|board| Ok(board.set_class(net_class.get("net_class")?, name.get("name")?, value)?)))

@@ -20,7 +20,7 @@ pub struct gln_pcb_routing {
 }
 handle!(gln_pcb_routing => Routing);
 
-/// The net meets its rules.
+/// The net meets its rules. More verdicts may be added, and any other is a failure.
 pub const GLN_PCB_NET_OK: i32 = 0;
 /// The net is too short for a group or for its pair.
 pub const GLN_PCB_NET_TOO_SHORT: i32 = 1;
@@ -30,7 +30,8 @@ pub const GLN_PCB_NET_TOO_LONG: i32 = 2;
 pub const GLN_PCB_NET_OPEN: i32 = 3;
 
 /// Connects the open nets that the rules name, and tunes them all. `pcb` stays as it is. A net that cannot meet its
-/// rules is no error. Reads the options "meander-gap" and "meander-height", in millimetres, and "effort".
+/// rules is no error. Reads the options "meander-gap" and "meander-height", in millimetres, "effort", "seed"
+/// and "time-limit".
 #[unsafe(no_mangle)]
 pub extern "C" fn gln_route_pcb(
     pcb: gln_pcb,

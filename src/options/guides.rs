@@ -45,7 +45,7 @@ group! {
         "gcell" => gcell: Option<u64> = None,
         /// What a via costs, in steps from one gcell to the next.
         "via-cost" => via_cost: u32 = 1,
-        /// Nets with more pins than this, beside their driver, are left out.
+        /// Nets with more pins than this, besides their driver, are left out.
         "max-fanout" => max_fanout: Option<u32> = None,
         "patches" => patches: bool = true,
         "guide-units" => guide_units: GuideUnits = GuideUnits::Def,

@@ -104,14 +104,14 @@ impl Board {
         Ok(())
     }
 
-    /// Sets a size of a net class: `clearance`, `width`, `via-diameter`, `via-drill`, `pair-width` or
+    /// Sets a size of a net class: `clearance`, `track-width`, `via-diameter`, `via-drill`, `pair-width` or
     /// `pair-gap`. A new class begins as a copy of the class `Default`.
     pub fn set_class(&mut self, class: &str, name: &str, value: f64) -> Result<()> {
         let known = self.classes.iter().position(|known| known.name == class);
         let mut changed = NetClass { name: owned(class)?, ..self.classes[known.unwrap_or(0)] };
         let fields = [
             ("clearance", &mut changed.clearance),
-            ("width", &mut changed.width),
+            ("track-width", &mut changed.width),
             ("via-diameter", &mut changed.via_diameter),
             ("via-drill", &mut changed.via_drill),
             ("pair-width", &mut changed.pair_width),

@@ -174,6 +174,7 @@ static void designs_hold_a_whole_database() {
     design.set_pin_areas("a", 0, 0, 400);
     design.add_net_rule_via("a", "v");
     design.add_segments("a", GLN_METAL_FIXED, {{35, 50, 0, 500, 50, 0}}, 50, 25);
+    FAILS(design.add_shapes("a", GLN_METAL_FIXED, {{0, 0, 9, 9, GLN_FIRST_CUT_LAYER}}), GLN_INVALID_ARGUMENT, "its vias");
     design.add_net("vdd", {});
     design.mark_net_supply("vdd");
     design.add_shapes("vdd", GLN_METAL_SPECIAL, {{2400, 0, 2500, 1000, 0}});

@@ -64,15 +64,15 @@ static void loaders_may_be_cancelled() {
     Options stop;
     stop.set_progress([](const char *, double) { return Progress::cancel; });
     const std::string path = example("rules.json");
-    FAILS(Grid::load(path, stop), GLN_CANCELLED, "");
-    FAILS(Routing::load(open_grid(1), path, stop), GLN_CANCELLED, "");
-    FAILS(GateArray::load(path, stop), GLN_CANCELLED, "");
-    FAILS(Circuit::load(path, stop), GLN_CANCELLED, "");
-    FAILS(Circuit::load_hmetis(open_grid(1), path, stop), GLN_CANCELLED, "");
-    FAILS(ChannelRouting::load(Channel({1}, {1}), path, stop), GLN_CANCELLED, "");
-    FAILS(Board::load(path, stop), GLN_CANCELLED, "");
-    FAILS(Bus::load(path, stop), GLN_CANCELLED, "");
-    FAILS(BusRouting::load(Bus(4, 4, 0, 0, false), path, stop), GLN_CANCELLED, "");
+    FAILS(Grid::load_with_options(path, stop), GLN_CANCELLED, "");
+    FAILS(Routing::load_with_options(open_grid(1), path, stop), GLN_CANCELLED, "");
+    FAILS(GateArray::load_with_options(path, stop), GLN_CANCELLED, "");
+    FAILS(Circuit::load_with_options(path, stop), GLN_CANCELLED, "");
+    FAILS(Circuit::load_hmetis_with_options(open_grid(1), path, stop), GLN_CANCELLED, "");
+    FAILS(ChannelRouting::load_with_options(Channel({1}, {1}), path, stop), GLN_CANCELLED, "");
+    FAILS(Board::load_with_options(path, stop), GLN_CANCELLED, "");
+    FAILS(Bus::load_with_options(path, stop), GLN_CANCELLED, "");
+    FAILS(BusRouting::load_with_options(Bus(4, 4, 0, 0, false), path, stop), GLN_CANCELLED, "");
     FAILS(Pcb::load(path, stop), GLN_CANCELLED, "");
     FAILS(PcbRules::load(path, stop), GLN_CANCELLED, "");
 }

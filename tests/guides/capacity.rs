@@ -130,10 +130,12 @@ fn routed_wires_take_capacity_once_and_never_overflow() {
 }
 
 #[test]
-fn the_option_gcell_overrides_the_designs_own() {
-    let design = read("GCELLGRID X 0 DO 3 STEP 6000 ; GCELLGRID Y 0 DO 3 STEP 6000 ;").unwrap();
-    let width = |settings| design.to_grid(&options(settings)).unwrap().width();
-    assert_eq!([width(&[]), width(&[("gcell", "2000")])], [2, 6]);
+fn the_option_gcell_overrides_a_def_file_but_not_a_call() {
+    let mut design = read("GCELLGRID X 0 DO 3 STEP 6000 ;").unwrap();
+    design.add_gcells(Axis::Y, 0, 3, 4000).unwrap();
+    let size =
+        |settings| design.to_grid(&options(settings)).map(|grid| [grid.width(), grid.height()]).unwrap();
+    assert_eq!([size(&[]), size(&[("gcell", "2000")])], [[2, 3], [6, 3]]);
 }
 
 #[test]

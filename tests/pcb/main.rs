@@ -21,7 +21,7 @@ fn empty_board() -> Board {
     let mut board = Board::new(&["F.Cu", "B.Cu"]).unwrap();
     for (size, value) in [
         ("clearance", 0.1),
-        ("width", 0.1),
+        ("track-width", 0.1),
         ("pair-width", 0.1),
         ("pair-gap", 0.15),
         ("via-diameter", 0.4),

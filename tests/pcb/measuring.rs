@@ -77,7 +77,7 @@ fn a_signal_is_measured_through_its_series_resistor() {
 #[test]
 fn nets_are_named_by_pattern_class_group_or_label() {
     let mut board = empty_board();
-    board.set_class("Fast", "width", 0.2).unwrap();
+    board.set_class("Fast", "track-width", 0.2).unwrap();
     for (net, class) in [("/ram/D1", "Fast"), ("/ram/D10", "Default"), ("D*", "Default"), ("DQS+", "Fast")] {
         board.add_net(net, class).unwrap();
     }

@@ -177,7 +177,9 @@ fn a_bundle_that_fills_its_channel_stays_on_its_layer() {
 fn a_gap_with_no_slack_is_passed_far_from_the_grids_origin() {
     // The step, a sixth of 0.4 mm, is no whole number of nanometres.
     let mut board = Board::new(&["F.Cu"]).unwrap();
-    ["clearance", "width"].into_iter().for_each(|size| board.set_class("Default", size, 0.127).unwrap());
+    ["clearance", "track-width"]
+        .into_iter()
+        .for_each(|size| board.set_class("Default", size, 0.127).unwrap());
     board.add_outline(&rectangle(-1.0, -1.0, 3.0, 9.0)).unwrap();
     add_open_net(&mut board, "A", [0.0, 0.0], [2.4, 8.0]);
     board.add_pad("U1.2", "", None, [0.0, 0.8], 0.0, ROUND).unwrap();
@@ -257,6 +259,17 @@ fn each_stage_can_be_cancelled() {
             if stage == last { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         });
         assert_eq!(pcb::route(&board, &rules, job).unwrap_err().kind(), ErrorKind::Cancelled, "{last}");
+    }
+}
+
+#[test]
+fn opening_a_board_can_be_cancelled() {
+    let options = Options::new();
+    for last in ["reading the file", "parsing", "done"] {
+        let job = Job::new(&options).on_progress(|stage, _| {
+            if stage == last { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        });
+        assert_eq!(Board::open_with(EXAMPLE, job).unwrap_err().kind(), ErrorKind::Cancelled, "{last}");
     }
 }
 

@@ -21,7 +21,7 @@ pub struct Arguments {
     /// Write the design here, with its wires
     #[arg(short, long, value_name = "ROUTED.def")]
     output: Option<PathBuf>,
-    /// The layers for wires, as in met1-met5 [default: all]
+    /// The layers for wires, as in met1-met5, or none for all [default: auto, which spares the cells' pin layer]
     #[arg(long, value_name = "LOW-HIGH")]
     layers: Option<String>,
     /// The layers for clock nets [default: as --layers]
@@ -36,7 +36,7 @@ pub struct Arguments {
     /// Rip these nets up, and route only them and those of --nets
     #[arg(long, value_name = "NET,…", value_delimiter = ',')]
     reroute: Vec<String>,
-    /// Skip the nets that have more than N pins beside their driver
+    /// Skip the nets that have more than N pins besides their driver
     #[arg(long, value_name = "N", conflicts_with_all = ["nets", "reroute"])]
     max_fanout: Option<u32>,
     /// Leave nets over an antenna limit as they are; they are still listed

@@ -120,9 +120,15 @@ impl Design {
         Ok(())
     }
 
-    /// Makes a net a supply, which is never routed.
+    /// Makes a net a supply, which is never routed. It must have no pin yet.
     pub fn mark_supply(&mut self, net: &str) -> Result<()> {
-        self.net_named(net).map(|net| self.net_mut(net).is_supply = true)
+        let id = self.net_named(net)?;
+        ensure!(
+            self.pins_of(id).is_empty(),
+            "net {net:?} has pins to reach; mark a supply before adding any"
+        );
+        self.net_mut(id).is_supply = true;
+        Ok(())
     }
 
     fn square_microns(&self, areas: [f64; 2]) -> Result<[f64; 2]> {

@@ -3,7 +3,8 @@
 use super::{check_spacing, orientation_named};
 use crate::design::geometry::check_range;
 use crate::design::{
-    Design, FixedShape, NetId, PlacedVia, Position, Shape, ShapeKind, Spacing, Wire, WireSegment, Wiring,
+    Design, FixedShape, LayerId, NetId, PlacedVia, Position, Shape, ShapeKind, Spacing, Wire, WireSegment,
+    Wiring,
 };
 use crate::error::{Error, Result, ensure};
 use crate::job::Job;
@@ -57,6 +58,8 @@ impl Design {
                 spacing == Spacing::ByWidth,
                 "regular wiring has no spacing of its own; give its net a rule"
             );
+            let is_cut = |(layer, _): &(LayerId, _)| matches!(layer, LayerId::Cut(_));
+            ensure!(!geometry.iter().any(is_cut), "regular wiring has cuts only in its vias");
             let patches = self.checked_shapes(shapes)?;
             let is_patch_fixed = memory::filled(kind == MetalKind::Fixed, patches.len())?;
             return self.add_wiring(net, Wiring { patches, is_patch_fixed, ..Wiring::default() });

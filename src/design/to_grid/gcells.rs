@@ -13,14 +13,15 @@ pub(in crate::design) struct Gcells {
 }
 
 impl Gcells {
-    /// Gcells of the side that was `asked` for, or else the design's own, or else the customary ones.
+    /// The gcells that a host gave, or else those of the side `asked` for, or else the DEF's, or else the customary ones.
     pub fn new(design: &Design, asked: Option<u64>, ranges: &LayerRanges) -> Result<Self> {
         ensure!(asked != Some(0), "option gcell must be above 0");
         let asked = asked.map(|side| i64::try_from(side).unwrap_or(i64::MAX));
         check_range(asked.as_slice()).map_err(|error| error.about("option gcell"))?;
         let side = asked.unwrap_or_else(|| design.technology.customary_gcell(|layer| ranges.in_use(layer)));
         let lines = |axis: usize| {
-            let given = if asked.is_some() { &[][..] } else { &design.gcells[axis] };
+            let is_overridden = asked.is_some() && !design.has_host_gcells[axis];
+            let given = if is_overridden { &[][..] } else { &design.gcells[axis] };
             boundaries(design, axis, given, side).map_err(|error| error.about("the gcells"))
         };
         Ok(Self { lines: [lines(0)?, lines(1)?] })

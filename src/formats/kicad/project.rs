@@ -7,6 +7,7 @@ use regex_lite::{Regex, RegexBuilder};
 use serde::Deserialize;
 
 use crate::error::Result;
+use crate::formats::source::READING_SHARE;
 use crate::job::Job;
 use crate::memory;
 use crate::pcb::board::{Board, NO_NET, NetClass};
@@ -80,9 +81,14 @@ impl Board {
         Self::open_with(path, &Options::new())
     }
 
-    /// As [`open`](Self::open), within the option `memory-limit`.
-    pub fn open_with(path: impl AsRef<Path>, options: &Options) -> Result<Self> {
-        Self::parse_with_files_beside(&Source::open_with(&path, options)?, path.as_ref(), &Job::new(options))
+    /// As [`open`](Self::open), under a job, which can cancel it and limit its memory.
+    pub fn open_with<'a>(path: impl AsRef<Path>, job: impl Into<Job<'a>>) -> Result<Self> {
+        let (path, job) = (path.as_ref(), job.into());
+        let source = job.within(0.0..READING_SHARE, || Source::open_as_stage(path, &job))?;
+        let job = job.starting_at(READING_SHARE);
+        job.stage("parsing", 0.0..1.0)?;
+        let board = Self::parse_with_files_beside(&source, path, &job)?;
+        job.finish().map(|()| board)
     }
 
     /// As [`open`](Self::open), once the board's own file has been read from `path`.

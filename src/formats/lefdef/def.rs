@@ -160,7 +160,7 @@ impl Reader<'_> {
 
     fn read_gcells(&mut self) -> Result<()> {
         let (axis, [start, count, step]) = self.read_series()?;
-        self.design.add_gcells(axis, start, count, step).map_err(|error| self.tokens.blame(error))
+        self.design.add_gcell_grid(axis, start, count, step).map_err(|error| self.tokens.blame(error))
     }
 
     fn read_via(&mut self) -> Result<()> {

@@ -190,6 +190,7 @@ fn calls_give_the_same_database_as_files() {
     design.connect_pin("n", "u", "A").unwrap();
     design.connect_pin("VDD", "u", "P").unwrap();
     assert!(design.connect_pin("n", "u", "P").is_err());
+    assert!(design.mark_supply("n").unwrap_err().to_string().contains("before adding any"));
     design
         .add_shapes(None, MetalKind::Obstruction, &[shape(cut, [0, 0, 500, 500])], Spacing::Exactly(70))
         .unwrap();

@@ -47,7 +47,7 @@ pub struct Arguments {
     /// What a via costs, in steps from one gcell to the next [default: 1]
     #[arg(long, value_name = "STEPS")]
     via_cost: Option<u16>,
-    /// Skip and list the nets that have more than N pins beside their driver
+    /// Skip and list the nets that have more than N pins besides their driver
     #[arg(long, value_name = "N")]
     max_fanout: Option<u32>,
     /// Whose database units the guides are in; OpenROAD reads the LEF's [default: def]
