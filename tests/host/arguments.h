@@ -3,7 +3,7 @@
 #define ARGUMENTS_H
 
 #include "host.h"
-#include "../release-0.1/objects.h"
+#include "../release-0.2/objects.h"
 #include <float.h>
 #include <math.h>
 
@@ -24,6 +24,7 @@ typedef struct {
 
 static Trial *trial;
 static Objects o, freed;
+static NewObjects n, freed_new;
 static uint64_t changed;
 static size_t needed;
 static uint64_t outputs[3], buffer[1024];
@@ -54,6 +55,12 @@ static uint64_t handle(const char *text, uint64_t live, uint64_t dead, uint64_t 
 #define FREED(name) \
     (__typeof__(o.name)) { ID_OR(name, GLN_OK) }
 #define OPTIONS FREED(options)
+#define ID_WITH_NETS(name) handle(#name, o.name.id, freed.name.id, o.options.id, GLN_BAD_HANDLE)
+#define NEW_OR(name, if_zero) \
+    (__typeof__(n.name)) { handle(#name, n.name.id, freed_new.name.id, o.bus.id, if_zero) }
+#define NEW(name) NEW_OR(name, GLN_BAD_HANDLE)
+#define CHANGED_NEW(name) (changed = n.name.id, NEW(name))
+#define FREED_NEW(name) NEW_OR(name, GLN_OK)
 
 /* A number, and an array with a null pointer or with one such number. */
 #define NUMBERS(name, type, ...)                                                                      \

@@ -10,14 +10,19 @@ use std::process::Command;
 use support::{compile, library_folder, project, run};
 use tempfile::TempDir;
 
-fn release() -> PathBuf {
-    project().join("tests/release-0.1")
+/// Each release, and the name by which its client looks for the files that it saved.
+const RELEASES: [(&str, &str); 2] = [("0.1", "saved"), ("0.2", "saved-0.2")];
+
+fn frozen(release: &str) -> PathBuf {
+    project().join(format!("tests/release-{release}"))
 }
 
-/// A folder to run in, with the files that the release saved.
+/// A folder to run in, with the files that the releases saved.
 fn scratch() -> TempDir {
     let folder = tempfile::tempdir().unwrap();
-    std::os::unix::fs::symlink(release().join("saved"), folder.path().join("saved")).unwrap();
+    for (release, saved) in RELEASES {
+        std::os::unix::fs::symlink(frozen(release).join("saved"), folder.path().join(saved)).unwrap();
+    }
     folder
 }
 
@@ -77,17 +82,19 @@ fn a_decimal_comma_changes_nothing() {
 }
 
 #[test]
-fn a_host_of_the_first_release_still_runs() {
-    let folder = scratch();
-    let client = folder.path().join("client");
-    run(Command::new("cc")
-        .args(["-std=c99", "-Wall", "-Wextra", "-pedantic", "-Werror", "-I"])
-        .args([release(), release().join("client.c"), "-o".into(), client.clone()])
-        .args(["-L".into(), library_folder(), "-lgridlane".into()]));
-    run_silently(&client, folder.path());
+fn a_host_of_each_release_still_runs() {
+    for (release, _) in RELEASES {
+        let folder = scratch();
+        let client = folder.path().join("client");
+        run(Command::new("cc")
+            .args(["-std=c99", "-Wall", "-Wextra", "-pedantic", "-Werror", "-I"])
+            .args([frozen(release), frozen(release).join("client.c"), "-o".into(), client.clone()])
+            .args(["-L".into(), library_folder(), "-lgridlane".into()]));
+        run_silently(&client, folder.path());
+    }
 }
 
-fn read(path: &str) -> String {
+fn read(path: impl AsRef<Path>) -> String {
     fs::read_to_string(project().join(path)).unwrap()
 }
 
@@ -111,7 +118,7 @@ fn calls(header: &str) -> Vec<(String, String)> {
 }
 
 #[test]
-fn the_header_keeps_every_declaration_of_the_first_release() {
+fn the_header_keeps_every_declaration_of_each_release() {
     let without_parameter_names = |declaration: &String| -> Vec<String> {
         let is_of_a_name = |letter: char| letter.is_alphanumeric() || letter == '_';
         let parts = declaration.split_inclusive([',', ')']);
@@ -123,14 +130,17 @@ fn the_header_keeps_every_declaration_of_the_first_release() {
     };
     let today: Vec<_> =
         declarations(&read("include/gridlane.h")).iter().map(without_parameter_names).collect();
-    for declaration in declarations(&read("tests/release-0.1/gridlane.h")) {
-        assert!(today.contains(&without_parameter_names(&declaration)), "{declaration}");
+    for (release, _) in RELEASES {
+        for declaration in declarations(&read(frozen(release).join("gridlane.h"))) {
+            assert!(today.contains(&without_parameter_names(&declaration)), "{release}: {declaration}");
+        }
     }
 }
 
 #[test]
 fn the_table_of_calls_lacks_none() {
-    let table = read("tests/release-0.1/calls.h") + &read("tests/host/misuse.c");
+    let released = RELEASES.map(|(release, _)| read(frozen(release).join("calls.h")));
+    let table = released.concat() + &read("tests/host/misuse.c");
     for (name, _) in calls(&read("include/gridlane.h")) {
         assert!(table.contains(&format!("ROW({name},")), "add {name} to tests/host/misuse.c");
     }
