@@ -1,6 +1,6 @@
 //! KiCad boards, with their length rules and their projects.
 
-use gridlane::pcb::{self, Board, Rules};
+use gridlane::pcb::{self, Board, Routing, Rules};
 
 use crate::Input;
 use crate::oracle::{accepted, json, picture, written};
@@ -12,10 +12,16 @@ pub fn board(input: &Input) -> Option<()> {
     assert_eq!(written(|out| board.write(out)).text(), source.text());
     let rules = accepted(Rules::read(&input.source(1)?))?;
     let routing = accepted(pcb::route(&board, &rules, &input.options))?;
-    routing.verify().unwrap();
+    // The router admits in a warning to an acute corner that it cannot avoid.
+    let has_corner = routing.board().warnings().iter().any(|warning| warning.contains("acute corner"));
+    let verify = |routing: &Routing| match routing.verify() {
+        Err(error) if has_corner && error.to_string().contains("acute corner") => {}
+        verdict => verdict.unwrap(),
+    };
+    verify(&routing);
     json(|out| routing.write(out));
     picture(|out| routing.draw(out));
     let saved = Board::read(&written(|out| routing.board().write(out)), project.as_ref()).unwrap();
-    accepted(pcb::compare(&board, &saved, &rules, &input.options))?.verify().unwrap();
+    verify(&accepted(pcb::compare(&board, &saved, &rules, &input.options))?);
     Some(())
 }

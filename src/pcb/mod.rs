@@ -34,6 +34,7 @@ mod attempts;
 pub(crate) mod board;
 pub(crate) mod build;
 mod connectivity;
+mod corners;
 mod lattice;
 mod maze;
 mod measure;
@@ -110,11 +111,8 @@ pub fn route<'a>(board: &Board, rules: &Rules, job: impl Into<Job<'a>>) -> Resul
     let board = &board;
     let Attempt { tuned: Tuned { board: mut routed, obstructions, warnings, .. }, cuts, .. } =
         solve(board, &task, &job)?;
-    warn(
-        &mut routed,
-        task.gap_warnings(board).chain(warnings).chain(cuts.iter().map(|cut| cut.warning.clone())),
-        &job,
-    );
+    let warnings = task.gap_warnings(board).chain(warnings).chain(corners::warnings(board, &routed, &task));
+    warn(&mut routed, warnings.chain(cuts.iter().map(|cut| cut.warning.clone())), &job);
     Routing::new(board, routed, task, obstructions, cuts.len(), &job)
 }
 

@@ -3,6 +3,7 @@
 mod command;
 #[path = "../common/mod.rs"]
 pub mod common;
+mod corners;
 mod kicad;
 mod measuring;
 mod pours;

@@ -59,3 +59,30 @@ fn a_net_that_is_cut_or_a_locked_track_that_is_gone_is_found() {
         assert!(routing.verify().unwrap_err().to_string().contains(expected));
     }
 }
+
+#[test]
+fn only_the_new_part_of_a_lengthened_track_is_blamed() {
+    for (keepout_at, is_sound) in [(2.0, true), (7.0, false)] {
+        let mut result = empty_board();
+        result
+            .add_keepout(Some("F.Cu"), &rectangle(keepout_at, -1.0, keepout_at + 1.0, 1.0), true, false)
+            .unwrap();
+        add_open_net(&mut result, "A", [0.0, 0.0], [10.0, 0.0]);
+        let mut board = result.clone();
+        add_tracks(&mut board, "A", &[[0.0, 0.0], [5.0, 0.0]], false);
+        add_tracks(&mut result, "A", &[[0.0, 0.0], [10.0, 0.0]], false);
+        let routing =
+            pcb::compare(&board, &result, &group(&["A"], 1.0, Reference::Longest), &Options::new()).unwrap();
+        assert_eq!(routing.verify().is_ok(), is_sound);
+    }
+}
+
+#[test]
+fn the_separate_shapes_of_one_pad_are_connected() {
+    let text = r#"(kicad_pcb (version 20171130) (layers (0 F.Cu signal) (31 B.Cu signal)) (net 1 A)
+      (module a (at 0 0) (fp_text reference U1) (pad 1 smd rect (at 0 0) (size 1 1) (layers F.Cu) (net 1 A))
+        (pad 2 smd custom (at 6 0) (size 1 1) (layers F.Cu) (net 1 A)
+          (primitives (gr_line (start 2 0) (end 3 0) (width 0.2))))))"#;
+    let board = Board::read(&common::source(text), None).unwrap();
+    assert!(route(&board, &group(&["A"], 1.0, Reference::Longest)).meets_constraints());
+}

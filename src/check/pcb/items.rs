@@ -3,17 +3,21 @@
 use super::TOLERANCE;
 use crate::geometry::{Bounds, Capsule, Point, Shape};
 use crate::pcb::Routing;
-use crate::pcb::board::{AreaKind, LayerSet, NO_NET, Track};
+use crate::pcb::board::{AreaKind, LayerSet, NO_NET, Segment, Track};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Kind {
     Track,
     Via,
-    Pad,
+    /// One shape of the pad of that number. All the shapes of a pad count as connected, as they do in KiCad.
+    Pad(usize),
     Hole,
     Drawing,
     Edge,
-    KeepOut { tracks: bool, vias: bool },
+    KeepOut {
+        tracks: bool,
+        vias: bool,
+    },
 }
 
 impl Kind {
@@ -21,7 +25,7 @@ impl Kind {
         match self {
             Self::Track => "track",
             Self::Via => "via",
-            Self::Pad => "pad",
+            Self::Pad(_) => "pad",
             Self::Hole => "hole",
             Self::Drawing => "drawing in copper",
             Self::Edge => "board's edge",
@@ -40,21 +44,58 @@ pub(super) struct Item {
     pub is_new: bool,
 }
 
+impl Item {
+    pub fn is_pad(&self) -> bool {
+        matches!(self.kind, Kind::Pad(_))
+    }
+}
+
 impl Routing {
-    /// A track that is only a part of an old one is not new copper.
-    pub(super) fn is_new_copper(&self, track: &Track) -> bool {
-        let covers = |old: &Track| {
-            let is_on = |point: Point| {
-                let chords = old.segment.capsules();
-                let reach = if old.segment.middle.is_some() { TOLERANCE } else { 10.0 };
-                chords.iter().any(|chord| distance_to_segment(point, chord.a, chord.b) < reach)
-            };
-            (old.net, old.layer) == (track.net, track.layer)
-                && (old.segment.middle.is_none() || track.segment.middle.is_some())
-                && old.segment.width >= track.segment.width
-                && [track.segment.a, track.segment.b].into_iter().chain(track.segment.middle).all(is_on)
-        };
-        track.is_new() && !self.given.tracks.iter().any(covers)
+    /// The parts of a track that no old track of its net covers. They alone are the router's doing.
+    pub(super) fn new_parts(&self, track: &Track) -> Vec<Segment> {
+        /// The nanometres by which rounding may move a point off a straight track.
+        const ROUNDING: f64 = 10.0;
+        let segment = track.segment;
+        if !track.is_new() {
+            return Vec::new();
+        }
+        let mut old = (self.given.tracks.iter())
+            .filter(|old| {
+                (old.net, old.layer) == (track.net, track.layer) && old.segment.width >= segment.width
+            })
+            .map(|old| old.segment);
+        if let Some(middle) = segment.middle {
+            let is_covered = old.any(|old| {
+                let chords = old.capsules();
+                let is_on = |point| {
+                    chords.iter().any(|chord| distance_to_segment(point, chord.a, chord.b) < TOLERANCE)
+                };
+                [segment.a, middle, segment.b].into_iter().all(is_on)
+            });
+            return if is_covered { Vec::new() } else { vec![segment] };
+        }
+        // The stretches that lie on old tracks, by their distances from the track's start.
+        let (length, along) = (segment.length(), segment.direction());
+        let point_at = |distance: f64| segment.a + along * distance;
+        let stretches = old.filter(|old| old.middle.is_none()).filter_map(|old| {
+            let ends = [old.a, old.b].map(|end| (end - segment.a).dot(along).clamp(0.0, length));
+            let is_on = |&end: &f64| distance_to_segment(point_at(end), old.a, old.b) < ROUNDING;
+            ends.iter().all(is_on).then_some([ends[0].min(ends[1]), ends[0].max(ends[1])])
+        });
+        let mut covered: Vec<_> =
+            stretches.filter(|[from, to]| to - from > ROUNDING || length <= ROUNDING).collect();
+        if covered.is_empty() {
+            return vec![segment];
+        }
+        covered.sort_by(|one, other| one[0].total_cmp(&other[0]));
+        let (mut parts, mut reached) = (Vec::new(), 0.0);
+        for [from, to] in covered.into_iter().chain([[length; 2]]) {
+            if from > reached + ROUNDING {
+                parts.push(Segment::straight(point_at(reached), point_at(from), segment.width));
+            }
+            reached = to.max(reached);
+        }
+        parts
     }
 
     pub(super) fn items(&self) -> Vec<Item> {
@@ -64,16 +105,14 @@ impl Routing {
         };
         let stroke = |capsule: Capsule| Shape { points: vec![capsule.a, capsule.b], radius: capsule.radius };
         for track in &board.tracks {
-            let is_new = self.is_new_copper(track);
-            for capsule in track.segment.capsules() {
-                add(
-                    Kind::Track,
-                    stroke(capsule),
-                    LayerSet::only(track.layer),
-                    track.net,
-                    board.clearance(track.net),
-                    is_new,
-                );
+            // A track that is only partly new is listed as a whole, and again by its new parts.
+            let parts = self.new_parts(track);
+            let whole = (parts != [track.segment]).then_some((track.segment, false));
+            for (segment, is_new) in parts.into_iter().map(|part| (part, true)).chain(whole) {
+                let (layers, clearance) = (LayerSet::only(track.layer), board.clearance(track.net));
+                for capsule in segment.capsules() {
+                    add(Kind::Track, stroke(capsule), layers, track.net, clearance, is_new);
+                }
             }
         }
         for via in &board.vias {
@@ -87,11 +126,11 @@ impl Routing {
             );
             add(Kind::Hole, stroke(via.hole()), via.layers(), via.net, 0.0, via.is_new());
         }
-        for pad in &board.pads {
+        for (number, pad) in board.pads.iter().enumerate() {
             let clearance = pad.clearance.max(board.clearance(pad.net));
-            pad.shapes
-                .iter()
-                .for_each(|shape| add(Kind::Pad, shape.clone(), pad.layers, pad.net, clearance, false));
+            pad.shapes.iter().for_each(|shape| {
+                add(Kind::Pad(number), shape.clone(), pad.layers, pad.net, clearance, false)
+            });
             pad.hole
                 .into_iter()
                 .for_each(|hole| add(Kind::Hole, stroke(hole), LayerSet::ALL, pad.net, 0.0, false));

@@ -158,11 +158,11 @@ impl Routing {
             };
             let is_acute =
                 matches!(meeting[..], [other] if other.tangents()[0].dot(leaving) > ANGLE_TOLERANCE);
-            require!(
-                !is_acute || is_covered() || !self.is_new_copper(track),
-                "{} turns an acute corner",
-                place()
-            );
+            let is_new = || {
+                let is_at_corner = |end: Point| end.distance(corner) < TOLERANCE;
+                self.new_parts(track).iter().any(|part| is_at_corner(part.a) || is_at_corner(part.b))
+            };
+            require!(!is_acute || is_covered() || !is_new(), "{} turns an acute corner", place());
         }
         Ok(())
     }
@@ -180,19 +180,20 @@ impl Routing {
                     items.iter().filter(|item| item.net == leg.net && item.kind != Kind::Hole).collect();
                 let mut frontier: Vec<_> = unreached
                     .iter()
-                    .position(|item| item.kind == Kind::Pad)
+                    .position(|item| item.is_pad())
                     .map(|pad| unreached.swap_remove(pad))
                     .into_iter()
                     .collect();
                 while let Some(item) = frontier.pop() {
                     frontier.extend(unreached.extract_if(.., |other| {
-                        item.layers.0 & other.layers.0 != 0
+                        let touches = item.layers.0 & other.layers.0 != 0
                             && item.bounds.meets(&other.bounds)
-                            && gap(&item.shape, &other.shape) <= 0.0
+                            && gap(&item.shape, &other.shape) <= 0.0;
+                        touches || (item.is_pad() && item.kind == other.kind)
                     }));
                 }
                 require!(
-                    unreached.iter().all(|item| item.kind != Kind::Pad),
+                    unreached.iter().all(|item| !item.is_pad()),
                     "net {:?} is reported as connected, but is open",
                     report.name()
                 );

@@ -11,6 +11,7 @@ use crate::Options;
 use crate::error::Result;
 use crate::geometry::{Bounds, Capsule, MM, Point};
 use crate::pcb::board::{Board, Segment};
+use crate::pcb::corners::ACUTE;
 use crate::pcb::measure::Extent;
 use crate::pcb::obstacles::{Item, Obstacle, Obstacles};
 use crate::pcb::task::Task;
@@ -32,8 +33,6 @@ pub(super) fn turn(from: &Segment, into: &Segment) -> f64 {
     from.tangents()[1].dot(into.tangents()[0])
 }
 
-/// The cosine of a turn below which its corner is acute.
-pub(super) const ACUTE: f64 = -0.02;
 /// The cosines above which a turn is none at all, and is one of 45° and not a right angle.
 pub(super) const STRAIGHT_ON: f64 = 0.999;
 pub(super) const OBTUSE: f64 = 0.5;
@@ -47,6 +46,8 @@ pub(super) struct Context<'a> {
     pub poll: &'a dyn Fn(usize) -> Result<()>,
     pub obstacles: Obstacles,
     pub signals: Vec<SignalParts>,
+    /// For each run, what it turns a corner with at its start and at its end.
+    pub neighbours: Vec<[Option<Neighbour>; 2]>,
     /// The searches for obstacles so far, by which effort is measured the same on every machine.
     pub work: Cell<usize>,
     pub cancelled: Cell<bool>,
@@ -73,6 +74,14 @@ pub(super) struct SignalParts {
     /// See [`Task::pair_clearance`] and [`Task::pair_gap`].
     pub pair_clearance: f64,
     pub pair_gap: f64,
+}
+
+/// The one other track at an end of a run, where no pad or via covers their corner.
+#[derive(Clone, Copy)]
+pub(super) enum Neighbour {
+    /// A fixed track, which runs the same way as the run.
+    Fixed(Segment),
+    Run(usize),
 }
 
 /// A chain of unlocked tracks on one layer, between pads, vias or branches. Its two ends never move.
@@ -170,6 +179,15 @@ impl<'a> Layout<'a> {
     pub fn extent(&self, signal: usize) -> Extent {
         let runs = self.runs[self.runs_of(signal)].iter().map(|run| run.extent);
         runs.chain(self.context.signals[signal].fixed).sum()
+    }
+
+    /// The segment that leads into a run, and the one that leads out of it.
+    pub fn neighbours(&self, run: usize) -> [Option<Segment>; 2] {
+        [0, 1].map(|end| match self.context.neighbours[run][end]? {
+            Neighbour::Fixed(segment) => Some(segment),
+            Neighbour::Run(other) if end == 0 => self.runs[other].segments.last().copied(),
+            Neighbour::Run(other) => self.runs[other].segments.first().copied(),
+        })
     }
 
     pub fn clearance(&self, run: usize) -> f64 {
@@ -281,7 +299,15 @@ impl<'a> Layout<'a> {
                 .take(edit.range.len() + 2)
                 .any(|old| *old == segments[*index])
         };
+        let ends_are_sound = || {
+            let ([before, after], last) = (self.neighbours(edit.run), segments.len() - 1);
+            before.is_none_or(|before| edit.range.start > 0 || turn(&before, &segments[0]) >= ACUTE)
+                && after.is_none_or(|after| {
+                    edit.range.end < run.segments.len() || turn(&segments[last], &after) >= ACUTE
+                })
+        };
         let is_sound = !segments.is_empty()
+            && ends_are_sound()
             && segments[changed.clone()].windows(2).all(|pair| turn(&pair[0], &pair[1]) >= ACUTE)
             && changed.filter(is_new).all(|new| {
                 (0..segments.len())

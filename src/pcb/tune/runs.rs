@@ -5,12 +5,13 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
-use super::layout::{Context, Run, SignalParts};
+use super::layout::{Context, Neighbour, Run, SignalParts};
 use crate::Options;
 use crate::error::Result;
 use crate::geometry::Capsule;
 use crate::pcb::board::{Board, Segment, Track};
 use crate::pcb::connectivity::Link;
+use crate::pcb::corners::is_covered;
 use crate::pcb::measure::{Extent, SignalPath};
 use crate::pcb::obstacles::{Item, Obstacles};
 use crate::pcb::task::Task;
@@ -74,6 +75,9 @@ pub(super) fn extract<'a>(
         }
         run.joins = joins.into();
     }
+    let live_tracks = |run: &Run| &kept[run.signal][run.leg][..];
+    let neighbours =
+        (0..runs.len()).map(|run| neighbours(board, &runs, run, live_tracks(&runs[run]))).collect();
     let context = Context {
         board,
         task,
@@ -81,10 +85,29 @@ pub(super) fn extract<'a>(
         poll,
         obstacles,
         signals,
+        neighbours,
         work: Cell::new(0),
         cancelled: Cell::new(false),
     };
     (context, runs.into_iter().map(Rc::new).collect(), kept)
+}
+
+/// What a run turns a corner with at each end. `fixed` holds the tracks of its net that stay as they are.
+fn neighbours(board: &Board, runs: &[Run], run: usize, fixed: &[Track]) -> [Option<Neighbour>; 2] {
+    let own = &runs[run];
+    [0, 1].map(|end| {
+        let at = own.ends()[end];
+        let segments = fixed.iter().filter(|track| track.layer == own.layer).map(|track| track.segment);
+        let segments = segments.flat_map(|segment| [segment, segment.reversed()]);
+        let fixed = segments.filter(|segment| [segment.b, segment.a][end] == at).map(Neighbour::Fixed);
+        // Runs are numbered along their signal's path.
+        let adjacent = [run.wrapping_sub(1), run + 1][end];
+        let goes_on =
+            |other: &Run| (other.net, other.layer, other.ends()[1 - end]) == (own.net, own.layer, at);
+        let mut all =
+            fixed.chain(runs.get(adjacent).is_some_and(goes_on).then_some(Neighbour::Run(adjacent)));
+        all.next().filter(|_| all.next().is_none() && !is_covered(board, own.net, at))
+    })
 }
 
 /// The layer and the segments of each run along a path, and the edges that they are made of.

@@ -6,9 +6,10 @@
 //! beside its partner.
 
 use super::drag::{Drag, MIN_GAIN, MIN_SEGMENT, is_octilinear};
-use super::layout::{ACUTE, Edit, Layout, OBTUSE, STRAIGHT_ON, append, turn};
+use super::layout::{Edit, Layout, OBTUSE, STRAIGHT_ON, append, turn};
 use crate::geometry::{Bounds, diagonal_first};
 use crate::pcb::board::Segment;
+use crate::pcb::corners::ACUTE;
 
 /// What a corner of 45°, a right angle and an acute corner cost, in track widths of length.
 const CORNER_COSTS: [f64; 3] = [0.6, 4.0, 50.0];
@@ -181,7 +182,15 @@ impl Layout<'_> {
             .iter()
             .chain(&old[edit.range.end..context.end])
             .for_each(|&segment| append(&mut new, segment));
-        self.cost(edit.run, &old[context]) - self.cost(edit.run, &new)
+        let acute_ends = |segments: &[Segment]| {
+            let [before, after] = self.neighbours(edit.run);
+            let before = before.as_ref().zip(segments.first()).filter(|_| edit.range.start == 0);
+            let after = segments.last().zip(after.as_ref()).filter(|_| edit.range.end == old.len());
+            let acute = before.into_iter().chain(after).filter(|(from, into)| turn(from, into) < ACUTE);
+            acute.map(|(from, _)| CORNER_COSTS[2] * from.width).sum::<f64>()
+        };
+        let cost = |segments: &[Segment]| self.cost(edit.run, segments) + acute_ends(segments);
+        cost(&old[context]) - cost(&new)
     }
 
     fn cost(&self, run: usize, segments: &[Segment]) -> f64 {

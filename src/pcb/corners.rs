@@ -1,0 +1,53 @@
+//! Finds the acute corners that routing could not avoid, as where a locked track ends pointing away from its goal.
+
+use std::collections::BTreeMap;
+
+use super::board::Board;
+use super::task::Task;
+use crate::geometry::{Capsule, Point};
+
+/// The cosine of a turn below which its corner is acute.
+pub(super) const ACUTE: f64 = -0.02;
+/// The cosine above which two directions are the same.
+const SAME_DIRECTION: f64 = 0.999_999;
+
+/// A net, a layer and a point.
+type Place = (usize, usize, [i64; 2]);
+
+/// A warning for each acute corner of the task's nets that `routed` has and `given` has not.
+pub(super) fn warnings(given: &Board, routed: &Board, task: &Task) -> Vec<String> {
+    let old = acute_corners(given, task);
+    let is_old = |place: &Place, directions: &[Point; 2]| {
+        let is_among = |old: &[Point; 2], new: Point| old.iter().any(|old| old.dot(new) > SAME_DIRECTION);
+        old.get(place).is_some_and(|(_, old)| directions.iter().all(|&new| is_among(old, new)))
+    };
+    let new =
+        acute_corners(routed, task).into_iter().filter(|(place, (_, directions))| !is_old(place, directions));
+    new.map(|((net, ..), (at, _))| {
+        let [x, y] = at.millimetres();
+        format!("a track of {} turns an acute corner at ({x:.3}, {y:.3})", routed.nets[net].name)
+    })
+    .collect()
+}
+
+/// Whether a pad or a via of a net hides a corner, so that its angle does not matter.
+pub(super) fn is_covered(board: &Board, net: usize, at: Point) -> bool {
+    board.vias.iter().any(|via| via.net == net && via.centre.distance(at) < via.diameter / 2.0)
+        || board.pads.iter().any(|pad| pad.net == net && pad.touches(&Capsule::disc(at, 1.0)))
+}
+
+/// Each point at which just two tracks meet at an acute angle, with the directions in which they leave it.
+fn acute_corners(board: &Board, task: &Task) -> BTreeMap<Place, (Point, [Point; 2])> {
+    let mut ends = BTreeMap::<Place, (Point, Vec<Point>)>::new();
+    for track in board.tracks.iter().filter(|track| task.nets().any(|net| net == track.net)) {
+        for segment in [track.segment, track.segment.reversed()] {
+            let place = (track.net, track.layer, segment.a.key());
+            ends.entry(place).or_insert((segment.a, Vec::new())).1.push(segment.tangents()[0]);
+        }
+    }
+    let corners = ends.into_iter().filter_map(|(place, (at, directions))| {
+        let &[one, other] = &directions[..] else { return None };
+        (-one.dot(other) < ACUTE && !is_covered(board, place.0, at)).then_some((place, (at, [one, other])))
+    });
+    corners.collect()
+}
