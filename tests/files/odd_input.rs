@@ -1,9 +1,10 @@
 //! Odd but legal files, and extreme numbers, of the kinds that fuzzing has turned up.
 
 use gridlane::channel::{self, Channel};
-use gridlane::grid::Grid;
+use gridlane::grid::{Grid, Net, Point};
 use gridlane::{ErrorKind, Options, global};
 
+use crate::common::written;
 use crate::source;
 
 #[test]
@@ -38,4 +39,20 @@ fn a_cell_of_blanks_between_tabs_is_warned_of() {
     let warnings = |text| Channel::read(&source(text), &Options::new()).unwrap().warnings().join("\n");
     assert!(warnings("a\t  \tb\nb\t  \ta\n").starts_with("file:1: tabs in a row"));
     assert_eq!(warnings("a\t 0\t b\t\nb\t 0\t a\t\n"), "");
+}
+
+#[test]
+fn a_result_reads_back_however_its_first_name_begins() {
+    let cap = source("2 2 1\n1 1 0 1\n10\n\nm1 1 0\n1 1\nm2 0 0\n1 1\n");
+    let contest = Grid::read_ispd2024(&cap, &source(""), &Options::new()).unwrap();
+    let plain =
+        Grid::read(&source("grid 2 1\nvertical capacity 1\nhorizontal capacity 1\nnum net 0\n")).unwrap();
+    for name in ["\u{a0}", "\u{2003}{", "\u{feff}a", "{", "\"a\"", "\"{a\"", "\"{a\"b"] {
+        for mut grid in [contest.clone(), plain.clone()] {
+            grid.add_net(Net::new(name, &[Point::new(0, 0, 0), Point::new(1, 0, 0)]).unwrap()).unwrap();
+            let routing = global::route(&grid, &Options::new()).unwrap();
+            let read = global::Routing::read(&source(&written(|out| routing.write(out))), &grid).unwrap();
+            assert_eq!(read.unrouted().count(), 0, "{name:?}");
+        }
+    }
 }

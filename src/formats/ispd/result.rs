@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::io::{self, Write};
 
 use super::scanner::Scanner;
-use super::text::{Numeral, Text, write_nets};
+use super::text::{Numeral, Text, begins_misleadingly, write_nets};
 use crate::Source;
 use crate::error::Result;
 use crate::grid::{Axis, Grid, Point, Segment};
@@ -42,9 +42,9 @@ pub(in crate::formats) fn write(grid: &Grid, out: &mut dyn Write, job: &Job) -> 
     })
 }
 
-/// A name that would not be one word, or would make the file look like JSON, is written as a JSON string.
+/// A name that would not be read back as one word is written as a JSON string.
 fn needs_quotes(name: &str) -> bool {
-    name.starts_with('{') || name.bytes().any(|byte| byte <= b' ')
+    begins_misleadingly(name, needs_quotes) || name.bytes().any(|byte| byte <= b' ')
 }
 
 /// Hands each net's name and route to `take`.

@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use crate::Source;
 use crate::error::Result;
 use crate::formats::ispd::scanner::Scanner;
-use crate::formats::ispd::text::{Numeral, Text, write_nets};
+use crate::formats::ispd::text::{Numeral, Text, begins_misleadingly, write_nets};
 use crate::grid::{Grid, Segment};
 use crate::job::Job;
 use crate::memory::TryPush;
@@ -33,7 +33,10 @@ pub(in crate::formats) fn write(grid: &Grid, out: &mut dyn Write, job: &Job) -> 
 
 /// A name that would not be read back from a line of its own is written as a JSON string.
 fn needs_quotes(name: &str) -> bool {
-    name.starts_with(['{', ' ']) || name.ends_with(' ') || name.bytes().any(|byte| byte < b' ') || name == ")"
+    begins_misleadingly(name, needs_quotes)
+        || name.ends_with(' ')
+        || name.bytes().any(|byte| byte < b' ')
+        || name == ")"
 }
 
 /// Whether a result is in this format: its second line is `(`.
