@@ -238,8 +238,8 @@ impl GridGraph {
 /// The whole units of a capacity, and the rest in `FRACTION_PARTS`. What is out of range is clamped.
 #[inline]
 pub(crate) fn split_capacity(capacity: f64) -> (u32, u16) {
-    let parts = (capacity * FRACTION_PARTS + 0.5) as u64;
-    u32::try_from(parts >> 16).map_or((u32::MAX, 0), |whole| (whole, parts as u16))
+    let parts = ((capacity * FRACTION_PARTS + 0.5) as u64).min(u64::from(u32::MAX) << 16);
+    ((parts >> 16) as u32, parts as u16)
 }
 
 /// The inverse of [`split_capacity`].

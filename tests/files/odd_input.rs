@@ -56,3 +56,11 @@ fn a_result_reads_back_however_its_first_name_begins() {
         }
     }
 }
+
+#[test]
+fn a_capacity_just_over_the_greatest_is_saved_as_the_greatest() {
+    let cap = source("2 2 1\n1 1 0 1\n10\n\nm1 1 0\n1 1\nm2 0 0\n4294967295.2 1\n");
+    let grid = Grid::read_ispd2024(&cap, &source(""), &Options::new()).unwrap();
+    let saved = written(|out| grid.write(out));
+    assert!(saved.contains("4294967295") && Grid::read(&source(&saved)).is_ok(), "{saved}");
+}
