@@ -1,4 +1,7 @@
 //! Verifies a routed channel, by drawing it point by point.
+//!
+//! Only the columns and rows in which a segment ends or a terminal lies are drawn, since nothing changes between them.
+//! So time and memory follow the number of segments, however long they are.
 
 use rustc_hash::FxHashMap;
 
@@ -15,6 +18,7 @@ const SPARSENESS: u64 = 64;
 /// The steps to a point's neighbours. Opposite ones differ in the lowest bit of their index.
 const STEPS: [(i32, i32); 4] = [(1, 0), (-1, 0), (0, 1), (0, -1)];
 
+/// The ranks of a column and of a row among those that are drawn.
 type Position = (i32, i32);
 
 /// A bit for each layer, and for each of the [`STEPS`], that some wire takes at a point.
@@ -59,6 +63,8 @@ struct Drawing<'a> {
     left: i32,
     right: i32,
     top: i32,
+    /// The columns and the rows that are drawn, in rising order.
+    lines: [Vec<i32>; 2],
     points: Points,
     /// The points of the net in hand.
     touched: Vec<Position>,
@@ -68,19 +74,47 @@ impl<'a> Drawing<'a> {
     fn new(routing: &'a Routing) -> Result<Self> {
         let size = routing.layout.size;
         let (left, right, top) = (-size.left - 1, routing.channel.columns() + size.right, size.tracks + 1);
-        let mut drawing =
-            Self { routing, left, right, top, points: Points::Dense(Vec::new()), touched: Vec::new() };
+        let (lines, points) = (Default::default(), Points::Dense(Vec::new()));
+        let mut drawing = Self { routing, left, right, top, lines, points, touched: Vec::new() };
+        drawing.lines = drawing.lines_in_use()?;
         drawing.points = drawing.blank_points()?;
         Ok(drawing)
     }
 
+    fn sound_segments(&self) -> impl Iterator<Item = &Segment> {
+        self.routing.layout.wires.iter().flatten().filter(|segment| self.check_segment(segment).is_ok())
+    }
+
+    fn lines_in_use(&self) -> Result<[Vec<i32>; 2]> {
+        let with_terminals = 0..self.routing.channel.columns();
+        let ends = self.sound_segments().flat_map(|segment| [segment.x1, segment.x2]);
+        let columns = with_terminals.clone().chain(ends.filter(|x| !with_terminals.contains(x)));
+        let rows = self.sound_segments().flat_map(|segment| [segment.y1, segment.y2]);
+        let mut lines = [memory::collected(columns)?, memory::collected(rows.chain([0, self.top]))?];
+        for line in &mut lines {
+            line.sort_unstable();
+            line.dedup();
+        }
+        Ok(lines)
+    }
+
+    fn position(&self, x: i32, y: i32) -> Position {
+        let rank = |axis: usize, at: i32| self.lines[axis].partition_point(|&line| line < at) as i32;
+        (rank(0, x), rank(1, y))
+    }
+
+    fn coordinates(&self, (column, row): Position) -> (i32, i32) {
+        (self.lines[0][column as usize], self.lines[1][row as usize])
+    }
+
+    fn ends(&self, segment: &Segment) -> [Position; 2] {
+        [self.position(segment.x1, segment.y1), self.position(segment.x2, segment.y2)]
+    }
+
     fn blank_points(&self) -> Result<Points> {
-        let count = (self.right - self.left + 1) as u64 * (self.top + 1) as u64;
-        let segments = self.routing.layout.wires.iter().flatten();
-        let on_wires: u64 = segments
-            .filter(|segment| self.check_segment(segment).is_ok())
-            .map(|segment| (segment.x2 - segment.x1 + segment.y2 - segment.y1 + 1) as u64)
-            .sum();
+        let count = self.lines[0].len() as u64 * self.lines[1].len() as u64;
+        let ends = self.sound_segments().map(|segment| self.ends(segment));
+        let on_wires: u64 = ends.map(|[from, to]| (to.0 - from.0 + to.1 - from.1 + 1) as u64).sum();
         // And one more, for a terminal that turns out to be missed.
         let used = on_wires + 1;
         if used < count / SPARSENESS && used <= MAX_POINTS / SPARSENESS {
@@ -96,9 +130,7 @@ impl<'a> Drawing<'a> {
 
     fn at(&mut self, position @ (x, y): Position) -> &mut Point {
         match &mut self.points {
-            Points::Dense(points) => {
-                &mut points[(x - self.left) as usize * (self.top + 1) as usize + y as usize]
-            }
+            Points::Dense(points) => &mut points[x as usize * self.lines[1].len() + y as usize],
             Points::Sparse(points) => points.entry(position).or_default(),
         }
     }
@@ -139,13 +171,18 @@ impl<'a> Drawing<'a> {
 
     fn draw(&mut self, segment: &Segment) -> Result<()> {
         let step = if segment.y1 == segment.y2 { 0 } else { 2 };
-        let mut from = (segment.x1, segment.y1);
-        while from != (segment.x2, segment.y2) {
+        let [mut from, end] = self.ends(segment);
+        while from != end {
             let to = (from.0 + STEPS[step].0, from.1 + STEPS[step].1);
             for (position, step) in [(from, step), (to, step ^ 1)] {
                 let Point { earlier_nets, this_net } = *self.at(position);
                 let free = (earlier_nets.steps | this_net.steps) & 1 << step == 0;
-                require!(free, "the edge from {from:?} to {to:?} is used twice");
+                require!(
+                    free,
+                    "the edge from {:?} to {:?} is used twice",
+                    self.coordinates(from),
+                    self.coordinates(to)
+                );
                 if this_net.steps == 0 {
                     self.touched.try_push(position)?;
                 }
@@ -162,18 +199,16 @@ impl<'a> Drawing<'a> {
         let channel = &self.routing.channel;
         let mut exits = [0, 0];
         for index in 0..self.touched.len() {
-            let position @ (x, y) = self.touched[index];
+            let position = self.touched[index];
+            let place @ (x, y) = self.coordinates(position);
             if y == 0 || y == self.top {
                 let shore = if y == 0 { channel.bottom() } else { channel.top() };
                 let own = usize::try_from(x).ok().and_then(|x| shore.get(x)) == Some(&channel.number(net));
-                require!(own, "it meets the shore at {position:?}, where it has no terminal");
+                require!(own, "it meets the shore at {place:?}, where it has no terminal");
             } else if x == self.left || x == self.right {
                 exits[usize::from(x == self.right)] += 1;
             } else {
-                require!(
-                    self.at(position).this_net.steps.count_ones() > 1,
-                    "it has a dead end at {position:?}"
-                );
+                require!(self.at(position).this_net.steps.count_ones() > 1, "it has a dead end at {place:?}");
             }
         }
         let mut expected = [0, 0];
@@ -182,8 +217,9 @@ impl<'a> Drawing<'a> {
                 Side::Left => expected[0] = 1,
                 Side::Right => expected[1] = 1,
                 Side::Top | Side::Bottom => {
-                    let position = (pin.column, if pin.side == Side::Top { self.top } else { 0 });
-                    require!(self.at(position).this_net.steps != 0, "it misses its terminal at {position:?}");
+                    let place @ (x, y) = (pin.column, if pin.side == Side::Top { self.top } else { 0 });
+                    let position = self.position(x, y);
+                    require!(self.at(position).this_net.steps != 0, "it misses its terminal at {place:?}");
                 }
             }
         }
@@ -196,11 +232,11 @@ impl<'a> Drawing<'a> {
     /// Adds the net to the earlier ones, which it must not touch.
     fn check_contacts(&mut self) -> Result<()> {
         for index in 0..self.touched.len() {
-            let position = self.touched[index];
+            let (position, place) = (self.touched[index], self.coordinates(self.touched[index]));
             let Point { earlier_nets, this_net } = self.at(position);
             let (lowest, highest) = (this_net.layers.trailing_zeros(), this_net.layers.ilog2());
             let stack = (2 << highest) - (1 << lowest);
-            require!(earlier_nets.layers & stack == 0, "it touches another net at {position:?}");
+            require!(earlier_nets.layers & stack == 0, "it touches another net at {place:?}");
             earlier_nets.layers |= stack;
             earlier_nets.steps |= this_net.steps;
         }
@@ -212,7 +248,7 @@ impl<'a> Drawing<'a> {
         let mut waiting = memory::copied(&[(self.touched[0], 0_u8)])?;
         while let Some((position @ (x, y), way_back)) = waiting.pop() {
             let steps = std::mem::take(&mut self.at(position).this_net).steps;
-            require!(steps != 0, "it has a loop through {position:?}");
+            require!(steps != 0, "it has a loop through {:?}", self.coordinates(position));
             for (step, (dx, dy)) in STEPS.into_iter().enumerate() {
                 if steps & !way_back & 1 << step != 0 {
                     waiting.try_push(((x + dx, y + dy), 1 << (step ^ 1)))?;
@@ -221,7 +257,12 @@ impl<'a> Drawing<'a> {
         }
         for index in 0..self.touched.len() {
             let (first, position) = (self.touched[0], self.touched[index]);
-            require!(self.at(position).this_net.steps == 0, "it is open between {first:?} and {position:?}");
+            require!(
+                self.at(position).this_net.steps == 0,
+                "it is open between {:?} and {:?}",
+                self.coordinates(first),
+                self.coordinates(position)
+            );
         }
         Ok(())
     }

@@ -23,9 +23,11 @@ fn a_channel_routing_is_verified_whatever_room_it_claims() {
     };
     let bridge = "[0,0,0,1,2], [0,1,1,1,1], [1,0,1,1,2]";
     verify(&[0, 0], bridge).unwrap();
+    verify(&[0, 0], "[0,0,0,90000000,2], [0,90000000,1,90000000,1], [1,0,1,90000000,2]").unwrap();
     for (top, segments, fault) in [
         ([1, 0], bridge, "misses its terminal at (0, 100000001)"),
         ([0, 0], "[0,0,0,1,2], [0,1,1,1,1], [0,1,1,1,1]", "is used twice"),
+        ([0, 0], "[0,0,0,1,2], [0,1,90000000,1,1], [1,0,1,1,2]", "dead end at (90000000, 1)"),
         ([0, 0], "[0,0,0,2000000000,2]", "leaves the channel"),
     ] {
         let error = verify(&top, segments).unwrap_err();
