@@ -21,18 +21,13 @@ impl Backoff {
         self.0 = self.0.saturating_add(1);
         if self.0 < SPINS {
             std::hint::spin_loop();
-        } else if self.is_brief() {
+        } else if self.0 < SPINS + YIELDS {
             std::thread::yield_now();
         } else {
             job.poll()?;
             std::thread::sleep(NAP);
         }
         Ok(())
-    }
-
-    /// Whether it has not yet come to sleeping.
-    pub fn is_brief(&self) -> bool {
-        self.0 < SPINS + YIELDS
     }
 }
 

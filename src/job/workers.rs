@@ -1,11 +1,10 @@
 //! Threads that live for one step of one call. A pool kept between calls would hang a forked child.
 
 use std::cell::Cell;
-use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::{panic, thread};
 
-use super::{Backoff, Job, REPORT_INTERVAL};
+use super::{Backoff, Job};
 use crate::error::{Error, Result};
 use crate::memory;
 
@@ -98,11 +97,9 @@ impl Job<'_> {
             return own();
         }
         thread::scope(|scope| {
-            let (alive, all_gone) = mpsc::channel::<()>();
             let spawn = |scratch| {
-                let (alive, work) = (alive.clone(), &work);
+                let work = &work;
                 let worker = move || {
-                    let _alive = alive;
                     IS_WORKER.set(true);
                     work(scratch);
                 };
@@ -111,16 +108,12 @@ impl Job<'_> {
                 thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, worker).ok()
             };
             let workers: Vec<_> = scratches.iter_mut().map_while(spawn).collect();
-            drop(alive);
             let outcome = own();
-            // The workers are usually about to end, and waking from a sleep would take longer than that.
+            // Waiting on a channel would leave a record in the host's thread, which leaks if that thread is ending.
             let mut backoff = Backoff::default();
-            while backoff.is_brief() && !workers.iter().all(|worker| worker.is_finished()) {
-                let _ = backoff.wait(self);
-            }
-            while all_gone.recv_timeout(REPORT_INTERVAL) == Err(RecvTimeoutError::Timeout) {
+            while !workers.iter().all(|worker| worker.is_finished()) {
                 // A cancellation is remembered: the workers and our caller meet it at their next poll.
-                let _ = self.poll();
+                let _ = backoff.wait(self);
             }
             for worker in workers {
                 worker.join().unwrap_or_else(|payload| panic::resume_unwind(payload));
