@@ -60,6 +60,8 @@ struct Draft {
 struct Key {
     priority: Reverse<i32>,
     geometry: u64,
+    /// Many nets have the same pins. This orders them without a look at the grid, which would miss the cache.
+    name_hash: u32,
     /// The net's draft, and its place there.
     source: [u32; 2],
     point_count: u32,
@@ -167,27 +169,35 @@ impl Draft {
             ..PlanarNet::default()
         };
         self.layers |= layers;
-        let before = self.nets.len();
+        let (before, name_hash) =
+            (self.nets.len(), (hash_of(net.name().bytes().map(u64::from)) >> 32) as u32);
         if net.has_supernodes() {
             for pins in subnets::split(net, job)? {
                 let start = self.points.len();
                 let count = builder.append(pins.iter().map(Vec::as_slice), layers, &mut self.points)?;
-                self.push(&template, start, count)?;
+                self.push(&template, name_hash, start, count)?;
             }
         } else if net.terminals().next().is_some() {
             let start = self.points.len();
             let count = builder.append(net.terminals(), layers, &mut self.points)?;
-            self.push(&template, start, count)?;
+            self.push(&template, name_hash, start, count)?;
         }
         if self.nets.len() == before { self.joined.try_push(index) } else { Ok(()) }
     }
 
     /// Adds a net whose access points begin at `start`.
-    fn push(&mut self, template: &PlanarNet, start: usize, terminal_count: u32) -> Result<()> {
+    fn push(
+        &mut self,
+        template: &PlanarNet,
+        name_hash: u32,
+        start: usize,
+        terminal_count: u32,
+    ) -> Result<()> {
         let points = start as u32..checked_point_count(self.points.len())?;
         self.keys.try_push(Key {
             priority: Reverse(template.priority),
             geometry: geometry_key(&self.points[start..]),
+            name_hash,
             source: [0, self.nets.len() as u32],
             point_count: points.len() as u32,
         })?;
@@ -206,11 +216,13 @@ fn geometry_key(points: &[AccessPoint]) -> u64 {
     let size_class =
         u64::from(u64::from(tiles.half_perimeter()).pow(2).checked_ilog2().map_or(0, |class| class + 1));
     let cache_block = Tile { x: tiles.low[0], y: tiles.low[1] }.cache_block();
-    let hash = points.iter().fold(0u64, |hash, AccessPoint { tile, .. }| {
-        (hash.rotate_left(23) ^ (u64::from(tile.x) << 16 | u64::from(tile.y)))
-            .wrapping_mul(0x9e37_79b9_7f4a_7c15)
-    });
+    let hash = hash_of(points.iter().map(|point| u64::from(point.tile.x) << 16 | u64::from(point.tile.y)));
     size_class << 58 | u64::from(cache_block) << 40 | hash >> 24
+}
+
+/// The routes depend on this hash, so it must be the same on every machine. Its high bits are the best mixed.
+fn hash_of(words: impl Iterator<Item = u64>) -> u64 {
+    words.fold(0, |hash, word| (hash.rotate_left(23) ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15))
 }
 
 /// Sorts the drafts' nets, and copies them and their access points into that order.
@@ -231,8 +243,8 @@ fn in_routing_order(
         (points, Net::name(&grid.nets()[net.index as usize]))
     };
     job.sort_in_parallel(&mut keys, |one, other| {
-        let by_keys = (one.priority, one.geometry).cmp(&(other.priority, other.geometry));
-        by_keys.then_with(|| tie_break(one).cmp(&tie_break(other)))
+        let rank = |key: &Key| (key.priority, key.geometry, key.name_hash);
+        rank(one).cmp(&rank(other)).then_with(|| tie_break(one).cmp(&tie_break(other)))
     })?;
 
     let point_count = checked_point_count(drafts.iter().map(|draft| draft.points.len()).sum())?;

@@ -67,6 +67,11 @@ impl Cell {
     }
 
     #[inline]
+    fn unmarked_wires(self) -> u32 {
+        self.0 & !(self.0 >> MARK_SHIFT) & WIRES
+    }
+
+    #[inline]
     fn pin_layers(self) -> [u8; 2] {
         if self.is_pin() { ((self.0 >> PIN_LAYERS_SHIFT) as u16).to_le_bytes() } else { Node::NO_PINS }
     }
@@ -148,6 +153,13 @@ impl WireBitmap {
         self.cell(edge.from()).0 & (wire | wire << MARK_SHIFT) == wire
     }
 
+    /// An unmarked wire that leaves a tile.
+    #[inline]
+    pub fn unmarked_edge_at(&self, tile: Tile) -> Option<Edge> {
+        let unmarked = self.cell(tile).unmarked_wires();
+        (unmarked != 0).then(|| Run::between(tile, Heading::first_of(unmarked).step(tile)).first())
+    }
+
     /// The index of a run's first tile, and the distance to the next.
     #[inline]
     fn tiles_of(&self, run: Run) -> (usize, usize) {
@@ -178,9 +190,8 @@ impl WireBitmap {
     /// it takes an unmarked one if it can; `choice` picks among equals.
     #[inline]
     pub fn erase_run(&mut self, mut tile: Tile, choice: u32) -> (Tile, Cell) {
-        let Cell(cell) = self.cell(tile);
-        let unmarked = cell & !(cell >> MARK_SHIFT) & WIRES;
-        let wires = if unmarked == 0 { cell & WIRES } else { unmarked };
+        let cell = self.cell(tile);
+        let wires = if cell.unmarked_wires() == 0 { cell.0 & WIRES } else { cell.unmarked_wires() };
         let later = wires & WIRES << (choice % 4);
         let heading = Heading::first_of(if later == 0 { wires } else { later });
         *self.bits(tile) &= !(heading.0 * WITH_MARK);

@@ -75,6 +75,8 @@ pub(super) struct Rewirer {
     chosen: Vec<AccessPoint>,
     /// Whether each terminal is in the bitmap, while a first tree is built.
     is_placed: Vec<bool>,
+    /// The tiles of the terminals that several groups share.
+    junctions: Vec<Tile>,
     /// Where each terminal's access points begin, and where the last one's end.
     starts: Vec<u32>,
     /// The terminals that have other access points, by the tile of the one in use.
@@ -94,9 +96,10 @@ impl Rewirer {
 
     /// Makes a first tree, and returns whether it found one. Only if blocked links are in the way does it ask
     /// `can_be_joined` whether a wider search is worth while.
-    pub fn build<C: LinkCosts>(
+    pub fn build<C: NetCosts>(
         &mut self,
         problem: &Problem<C>,
+        refines_junctions: bool,
         can_be_joined: impl FnOnce() -> Result<bool>,
     ) -> Result<bool> {
         self.begin(problem, TileBox::EMPTY)?;
@@ -108,6 +111,9 @@ impl Rewirer {
             if !self.join_groups(problem, true)? {
                 return Ok(false);
             }
+        }
+        if refines_junctions && !self.junctions.is_empty() {
+            self.refine_junctions(problem)?;
         }
         self.finish(problem)
     }
@@ -220,6 +226,7 @@ impl Rewirer {
     /// Draws a tree in the bitmap, group by group. If it fails, it leaves the bitmap blank.
     fn join_groups<C: LinkCosts>(&mut self, problem: &Problem<C>, may_go_far: bool) -> Result<bool> {
         let &Problem { costs, points, search, job, .. } = problem;
+        self.junctions.clear();
         if problem.terminal_count == 1 {
             self.bitmap.put_pin(points[0]);
             return Ok(true);
@@ -253,8 +260,9 @@ impl Rewirer {
                 return Ok(false);
             }
             for (place, &terminal) in group.iter().enumerate() {
-                if !std::mem::replace(&mut self.is_placed[terminal as usize], true) {
-                    self.place(terminal, self.searcher.reached()[place], points);
+                match std::mem::replace(&mut self.is_placed[terminal as usize], true) {
+                    true => self.junctions.try_push(self.chosen[terminal as usize].tile)?,
+                    false => self.place(terminal, self.searcher.reached()[place], points),
                 }
             }
             self.draw_found(false);
@@ -265,6 +273,23 @@ impl Rewirer {
             }
         }
         Ok(true)
+    }
+
+    /// Searches again around the junctions of the groups that have just been joined. Each group's own tree is the
+    /// cheapest, so these are the places where the whole can gain.
+    fn refine_junctions<C: NetCosts>(&mut self, problem: &Problem<C>) -> Result<()> {
+        self.claim_found()?;
+        self.searcher.least_edge_cost = problem.costs.least_edge_cost();
+        self.movable.clear();
+        for index in 0..self.junctions.len() {
+            if is_time_to_stop(index, problem.job)? {
+                break;
+            }
+            if let Some(seed) = self.bitmap.unmarked_edge_at(self.junctions[index]) {
+                self.rewire_around(problem, seed, 0)?;
+            }
+        }
+        Ok(())
     }
 
     /// Joins all terminals at once. If that gives a cheaper tree, it is left in the bitmap.
@@ -305,11 +330,8 @@ impl Rewirer {
         self.choose_points_on_wires(problem)?;
         let start = self.searcher.random.usize(1..nodes.len());
         for (count, &node) in nodes[start..].iter().chain(&nodes[1..start]).enumerate() {
-            if count % SEARCHES_PER_POLL == SEARCHES_PER_POLL - 1 {
-                problem.job.poll()?;
-                if problem.job.out_of_time() {
-                    break;
-                }
+            if is_time_to_stop(count, problem.job)? {
+                break;
             }
             let seed = old.run_to(node).first();
             if self.bitmap.has_unmarked(seed) && is_suspect(node) {
@@ -431,6 +453,12 @@ impl Rewirer {
         Meanderer { bitmap, costs, bounds: *bounds, runs, random }.lengthen(&problem.lengths, problem.job)?;
         bitmap.take_tree(chosen)
     }
+}
+
+/// Polls the job now and then in a large net's searches, and tells whether its time is up.
+#[inline]
+fn is_time_to_stop(searches: usize, job: &Job) -> Result<bool> {
+    Ok(searches % SEARCHES_PER_POLL == SEARCHES_PER_POLL - 1 && job.poll().map(|()| job.out_of_time())?)
 }
 
 /// Whether a tree is one straight wire between two pins, and costs no more than the shortest detour would on an empty

@@ -56,6 +56,8 @@ pub(super) struct Routes {
     boxes: Vec<TileBox>,
     /// For each group of nets, a box around all the trees that they have ever had.
     group_boxes: Vec<TileBox>,
+    /// Whether each net still has a first route that was refined as it was built.
+    is_refined: Vec<bool>,
     checkpoint: Option<Checkpoint>,
 }
 
@@ -71,6 +73,7 @@ impl Routes {
             forest: Forest::new(nets)?,
             boxes: memory::filled(TileBox::EMPTY, nets)?,
             group_boxes: memory::filled(TileBox::EMPTY, nets.div_ceil(NETS_PER_GROUP))?,
+            is_refined: memory::zeroed(nets)?,
             checkpoint: None,
         })
     }
@@ -96,6 +99,7 @@ impl Routes {
         }
         let (tiles, group) = (tree.bounding_box(), &mut self.group_boxes[net.index() / NETS_PER_GROUP]);
         (self.boxes[net.index()], *group) = (tiles, group.union(tiles));
+        self.is_refined[net.index()] = false;
         self.forest.set(net, tree)
     }
 }
@@ -107,6 +111,8 @@ struct State<M> {
     /// How many nets the last pass has searched, and by how much it has lowered their cost.
     searched: usize,
     gain: f64,
+    /// The nets for which the last pass of negotiation has found nothing cheaper.
+    unmoved: Vec<NetId>,
 }
 
 pub(super) struct Router<'a, 'j, M: CongestionMap> {
@@ -126,7 +132,7 @@ impl<'a, 'j, M: CongestionMap> Router<'a, 'j, M> {
         Ok(Self {
             context,
             schedule,
-            state: State { map, routes, searched: 0, gain: 0.0 },
+            state: State { map, routes, searched: 0, gain: 0.0, unmoved: Vec::new() },
             workers: memory::collected((0..context.job.threads()).map(|_| Worker::default()))?,
             random: fastrand::Rng::with_seed(context.strategy.seed),
             iterations: 0,
@@ -161,7 +167,12 @@ impl<'a, 'j, M: CongestionMap> Router<'a, 'j, M> {
         let forest = &self.state.routes.forest;
         let nets = memory::collected(self.context.nets.ids().filter(|&net| forest.tree(net).is_empty()))?;
         self.state.map.update_costs(|_| (), self.schedule.first_penalty);
-        self.run(&nets, Task::Build(self.schedule.first_search))
+        // Any other cost makes refinement search every tree anyway.
+        let model = self.context.model;
+        let counts_only_length =
+            model.limits_overflow && !model.has_congestion_term() && model.is_even_within_layers;
+        let refines_junctions = self.schedule.refines_junctions && counts_only_length;
+        self.run(&nets, Task::Build { search: self.schedule.first_search, refines_junctions })
     }
 
     /// Assigns layers to the trees that the 2D projection has left, and commits them. A net whose tree cannot be given

@@ -82,7 +82,12 @@ impl<M: CongestionMap> Router<'_, '_, M> {
             } else if stall.iterations.is_multiple_of(STALLED_ITERATIONS_PER_BROAD_SEARCH) {
                 self.search_contested_nets(2 * update.rise, search)?;
             } else {
-                self.run(&self.overflowing_nets()?, Task::Negotiate { search, tolerated: i16::MAX })?;
+                let mut nets = self.overflowing_nets()?;
+                if stall.iterations == 1 && overflow > self.schedule.skips_nets_above {
+                    job.sort(&mut self.state.unmoved)?;
+                    nets.retain(|net| self.state.unmoved.binary_search(net).is_err());
+                }
+                self.run(&nets, Task::Negotiate { search, tolerated: i16::MAX })?;
                 stall.searches += self.state.searched;
             }
             progress = Progress(progress.0 + self.schedule.progress_step);

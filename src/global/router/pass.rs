@@ -13,6 +13,8 @@ use crate::global::plane::{Edge, bounding_box};
 use crate::global::projection::nets::{Nets, PlanarNet};
 use crate::global::rewire::{NetCosts, Problem, Rewirer};
 use crate::global::tree::{NetId, Node, Tree, TreeList};
+use crate::grid::tile_box::TileBox;
+use crate::memory::TryPush;
 use crate::prefetch::prefetch;
 
 /// An edge that costs no more than two steps is no reason for a long detour.
@@ -22,7 +24,7 @@ const ORDINARY_COST: i16x8 = i16x8::new([2 * STEP as i16; LANES]);
 #[derive(Clone, Copy)]
 pub(super) enum Task<'a> {
     /// Find a first tree.
-    Build(Search),
+    Build { search: Search, refines_junctions: bool },
     /// Make a tree of the edges that another method has found.
     Adopt(&'a [Vec<Edge>]),
     /// Assign layers to a tree from the 2D projection, and commit it.
@@ -52,6 +54,7 @@ impl<M: CongestionMap> Default for Worker<M> {
 struct Proposals {
     trees: TreeList,
     searched: usize,
+    unmoved: Vec<NetId>,
 }
 
 struct Pass<'a, 'j> {
@@ -64,6 +67,7 @@ impl<M: CongestionMap> Router<'_, '_, M> {
     pub(super) fn run(&mut self, nets: &[NetId], task: Task) -> Result<()> {
         let (job, pass) = (self.context.job, Pass { context: self.context, task, seed: self.random.u64(..) });
         (self.state.searched, self.state.gain) = (0, 0.0);
+        self.state.unmoved.clear();
         let propose =
             |state: &State<M>, worker: &mut Worker<M>, places: Range<usize>, proposals: &mut Proposals| {
                 if !matches!(task, Task::Negotiate { .. } | Task::Detour { .. }) && !places.is_empty() {
@@ -74,6 +78,7 @@ impl<M: CongestionMap> Router<'_, '_, M> {
             };
         let commit = |state: &mut State<M>, worker: &mut Worker<M>, proposals: &mut Proposals| {
             state.searched += std::mem::take(&mut proposals.searched);
+            proposals.unmoved.drain(..).try_for_each(|net| state.unmoved.try_push(net))?;
             for (net, tree) in proposals.trees.iter() {
                 state.map.prefetch(tree);
                 state.routes.prefetch(net);
@@ -144,8 +149,8 @@ impl Pass<'_, '_> {
         let (net, old, Worker { rewirer, scratch }) = (&nets[id], state.routes.forest.tree(id), worker);
         // Step 1: decide whether to search, and how hard. After the time limit, only first routes are still searched.
         let search = match self.task {
-            Task::Build(search) if !job.out_of_time() => search,
-            Task::Build(_) | Task::Adopt(_) => Schedule::FAST.first_search,
+            Task::Build { search, .. } if !job.out_of_time() => search,
+            Task::Build { .. } | Task::Adopt(_) => Schedule::FAST.first_search,
             _ if old.is_empty() => return Ok(()),
             Task::TakeOver => {
                 let completed = map.complete(scratch, net, Tree::default(), Some(old))?;
@@ -161,7 +166,8 @@ impl Pass<'_, '_> {
                 search
             }
             Task::Refine { search, accepts_ties }
-                if accepts_ties || !self.is_plainly_cheapest(map, net, old) =>
+                if accepts_ties
+                    || !(state.routes.is_refined[id.index()] || self.is_plainly_cheapest(map, net, old)) =>
             {
                 search
             }
@@ -197,7 +203,9 @@ impl Pass<'_, '_> {
                 rewirer.improve(&problem, old, |node| surcharge(problem.costs, old, node) > 0, false)?
             }
             Task::Refine { accepts_ties, .. } => rewirer.improve(&problem, old, |_| true, accepts_ties)?,
-            _ => rewirer.build(&problem, || connectivity.can_join(grid.graph(), grid_net(), job))?,
+            _ => rewirer.build(&problem, self.refines_junctions(), || {
+                connectivity.can_join(grid.graph(), grid_net(), job)
+            })?,
         };
         // Step 3: drop a shape that is further from the bounds on length than the old tree, whatever it saves. Then let
         // the map assign layers, if it has any.
@@ -207,7 +215,24 @@ impl Pass<'_, '_> {
         let shape = is_found
             .then(|| rewirer.tree())
             .filter(|&shape| old.is_empty() || length_error(shape) <= length_error(old));
-        map.complete(scratch, net, old, shape)?.map_or(Ok(()), |tree| proposals.trees.push(id, tree))
+        match (map.complete(scratch, net, old, shape)?, self.task) {
+            (Some(tree), _) => proposals.trees.push(id, tree),
+            (None, Task::Negotiate { .. }) => proposals.unmoved.try_push(id),
+            (None, _) => Ok(()),
+        }
+    }
+
+    fn refines_junctions(&self) -> bool {
+        matches!(self.task, Task::Build { refines_junctions: true, .. })
+    }
+
+    /// Whether refinement has nothing to add to a first route. It does if the tree has gone round an obstacle, or if the net
+    /// has bounds on its length or a choice of access points.
+    fn leaves_nothing_to_refine(&self, net: &PlanarNet, tiles: TileBox) -> bool {
+        let points = self.context.nets.points_of(net);
+        !net.has_length_bounds
+            && points.len() == net.terminal_count as usize
+            && tiles == bounding_box(points.iter().map(|point| point.tile))
     }
 
     /// Whether a tree is as short as its net allows, with no more turns than such a tree usually needs, and pays
@@ -239,7 +264,7 @@ impl Pass<'_, '_> {
         let (State { map, routes, gain, .. }, scratch) = (state, &mut worker.scratch);
         let (net, old) = (&self.context.nets[id], routes.forest.tree(id));
         match self.task {
-            Task::Build(_) | Task::Adopt(_) => map.count(scratch, net, new, 1)?,
+            Task::Build { .. } | Task::Adopt(_) => map.count(scratch, net, new, 1)?,
             Task::TakeOver => {
                 map.count(scratch, net, new, 1)?;
                 // An earlier net of the batch may have taken the last track of a layer.
@@ -275,6 +300,9 @@ impl Pass<'_, '_> {
                 *gain += before.cost - after.cost;
             }
         }
-        routes.set(id, new)
+        routes.set(id, new)?;
+        routes.is_refined[id.index()] =
+            self.refines_junctions() && self.leaves_nothing_to_refine(net, routes.boxes[id.index()]);
+        Ok(())
     }
 }

@@ -11,6 +11,9 @@ pub(in crate::global) struct Schedule {
     /// For first routes.
     pub first_search: Search,
     pub first_penalty: Penalty,
+    /// Whether a large net is searched again around the junctions of its groups as soon as it is built. Refinement then
+    /// passes over the first routes that negotiation has left alone, which are most of them.
+    pub refines_junctions: bool,
     /// Negotiation starts at this progress, and adds `progress_step` in each iteration. The more slowly it goes, the
     /// shorter the wires are.
     pub first_progress: Progress,
@@ -20,6 +23,9 @@ pub(in crate::global) struct Schedule {
     /// Until this progress, history costs fall with free capacity, and every net on a link with a history cost is
     /// searched often. The history costs then settle near what each link is worth.
     pub settled_at: Progress,
+    /// While overflow falls and is above this many tracks, a net that has found nothing cheaper is left out of the next
+    /// iteration. Four searches in five find nothing, and one rise of the penalty seldom changes that.
+    pub skips_nets_above: u64,
     /// Negotiation gives up after this many iterations without progress.
     pub stall_limit: u32,
     /// Whether nets look for ways round obstacles that are larger than the other searches' windows.
@@ -53,10 +59,12 @@ impl Schedule {
     pub const FAST: Self = Self {
         first_search: search(4, 0, 8, 3),
         first_penalty: first_penalty(16, 48),
+        refines_junctions: false,
         first_progress: Progress(12.0),
         progress_step: 3.0,
         terminals: 2,
         settled_at: Progress(0.0),
+        skips_nets_above: u64::MAX,
         stall_limit: 8,
         finds_long_detours: false,
         refinements: &[],
@@ -66,9 +74,11 @@ impl Schedule {
     const BALANCED: Self = Self {
         first_search: search(5, 0, 8, 3),
         first_penalty: first_penalty(12, 32),
+        refines_junctions: true,
         first_progress: Progress(0.0),
         progress_step: 1.2,
         terminals: 3,
+        skips_nets_above: 50,
         stall_limit: 140,
         finds_long_detours: true,
         refinements: &[search(4, 0, 8, 3); 4],
@@ -78,10 +88,12 @@ impl Schedule {
     const BEST: Self = Self {
         first_search: search(6, 0, 16, 5),
         first_penalty: first_penalty(0, 4),
+        refines_junctions: false,
         first_progress: Progress(-22.0),
         progress_step: 0.4,
         terminals: 4,
         settled_at: Progress(15.0),
+        skips_nets_above: u64::MAX,
         stall_limit: 400,
         finds_long_detours: true,
         refinements: &[
