@@ -109,17 +109,22 @@ impl Routing {
             (has_via_overflow || segment.axis != Axis::Via)
                 && spots.touch(TileBox::around_route(&[**segment]))
         };
-        for (index, (net, route)) in self.grid.nets().iter().zip(self.grid.routes()).enumerate() {
-            let route = route.filter(|_| spots.touch(self.grid.route_box(index as u32))).unwrap_or_default();
-            let prewires = if has_prewires { &net.rules().prewires[..] } else { &[] };
-            let links = route.iter().chain(prewires).filter(is_near).flat_map(|segment| segment.links());
+        let nets = self.grid.nets();
+        let routes =
+            self.grid.routes_of((0..nets.len()).filter(|&net| spots.touch(self.grid.route_box(net as u32))));
+        let prewires =
+            nets.iter().map(|net| &net.rules().prewires[..]).enumerate().take_while(|_| has_prewires);
+        for (index, segments) in routes.chain(prewires) {
+            let links = segments.iter().filter(is_near).flat_map(|segment| segment.links());
             for link in links.filter(|&link| usage.get(link) > capacity.get(link).into()) {
-                if let Ok(at) = overflows.binary_search_by_key(&link, |overflow| overflow.link)
-                    && overflows[at].nets.last() != Some(&index)
-                {
+                if let Ok(at) = overflows.binary_search_by_key(&link, |overflow| overflow.link) {
                     overflows[at].nets.try_push(index)?;
                 }
             }
+        }
+        for Overflow { nets, .. } in &mut overflows {
+            nets.sort_unstable();
+            nets.dedup();
         }
         overflows.sort_unstable_by_key(|it| (std::cmp::Reverse(it.usage - u64::from(it.capacity)), it.link));
         Ok(overflows)

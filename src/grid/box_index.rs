@@ -8,6 +8,7 @@
 use super::tile_box::TileBox;
 use crate::error::Result;
 use crate::memory;
+use crate::prefetch::prefetch;
 
 /// The finest bins are from 2² to 2⁴ tiles on a side: the smallest that do not outnumber the nets. Smaller ones give
 /// a query fewer nets to pass over, but few nets span less than 4 tiles.
@@ -25,12 +26,14 @@ struct Level {
 }
 
 #[derive(Clone, Copy, Debug)]
-struct Neighbours {
+struct Entry {
     previous: u32,
     next: u32,
+    /// Kept here, so that a step along a list misses the cache only once.
+    tiles: TileBox,
 }
 
-const UNLINKED: Neighbours = Neighbours { previous: END, next: END };
+const UNLINKED: Entry = Entry { previous: END, next: END, tiles: TileBox::EMPTY };
 
 #[derive(Clone, Debug)]
 pub(super) struct BoxIndex {
@@ -38,7 +41,7 @@ pub(super) struct BoxIndex {
     /// The first net of each bin.
     heads: Vec<u32>,
     /// For each net. It may be longer than the netlist.
-    neighbours: Vec<Neighbours>,
+    entries: Vec<Entry>,
 }
 
 impl BoxIndex {
@@ -55,16 +58,16 @@ impl BoxIndex {
                 break;
             }
         }
-        let (heads, neighbours) = (memory::filled(END, bins)?, memory::filled(UNLINKED, capacity)?);
-        let mut index = Self { levels, heads, neighbours };
+        let (heads, entries) = (memory::filled(END, bins)?, memory::filled(UNLINKED, capacity)?);
+        let mut index = Self { levels, heads, entries };
         boxes.iter().enumerate().for_each(|(net, &tiles)| index.insert(net, tiles));
         Ok(index)
     }
 
     pub fn reserve(&mut self, capacity: usize) -> Result<()> {
-        let more = capacity.saturating_sub(self.neighbours.len());
-        self.neighbours.try_reserve(more)?;
-        self.neighbours.resize(self.neighbours.len() + more, UNLINKED);
+        let more = capacity.saturating_sub(self.entries.len());
+        self.entries.try_reserve(more)?;
+        self.entries.resize(self.entries.len() + more, UNLINKED);
         Ok(())
     }
 
@@ -79,27 +82,31 @@ impl BoxIndex {
     pub fn insert(&mut self, net: usize, tiles: TileBox) {
         let Some(bin) = self.bin_of(tiles) else { return };
         let next = std::mem::replace(&mut self.heads[bin], net as u32);
-        self.neighbours[net] = Neighbours { previous: END, next };
+        self.entries[net] = Entry { previous: END, next, tiles };
         if next != END {
-            self.neighbours[next as usize].previous = net as u32;
+            self.entries[next as usize].previous = net as u32;
         }
     }
 
-    /// `tiles` must be the box with which the net was inserted.
-    pub fn remove(&mut self, net: usize, tiles: TileBox) {
+    pub fn remove(&mut self, net: usize) {
+        let Entry { previous, next, tiles } = std::mem::replace(&mut self.entries[net], UNLINKED);
         let Some(bin) = self.bin_of(tiles) else { return };
-        let Neighbours { previous, next } = self.neighbours[net];
         match previous {
             END => self.heads[bin] = next,
-            _ => self.neighbours[previous as usize].next = next,
+            _ => self.entries[previous as usize].next = next,
         }
         if next != END {
-            self.neighbours[next as usize].previous = previous;
+            self.entries[next as usize].previous = previous;
         }
     }
 
-    /// Every net whose box meets `area`, and some others nearby, in no particular order.
-    pub fn candidates(&self, area: TileBox) -> impl Iterator<Item = usize> + '_ {
+    /// Every net whose box meets `area`, in no particular order.
+    pub fn meeting(&self, area: TileBox) -> impl Iterator<Item = usize> + '_ {
+        self.candidates(area).filter(move |&net| self.entries[net].tiles.meets(area))
+    }
+
+    /// Those nets, and some others nearby.
+    fn candidates(&self, area: TileBox) -> impl Iterator<Item = usize> + '_ {
         let bins = self.levels.iter().flat_map(move |level| {
             // A box reaches at most one bin past that of its corner.
             let range = |side: usize, count: usize| {
@@ -121,7 +128,8 @@ impl BoxIndex {
             }
             turn = if turn + 1 < live { turn + 1 } else { 0 };
             let net = *cursors[..live].get(turn)? as usize;
-            cursors[turn] = self.neighbours[net].next;
+            cursors[turn] = self.entries[net].next;
+            prefetch(self.entries.get(cursors[turn] as usize));
             if cursors[turn] == END {
                 (cursors[turn], live) = (cursors[live - 1], live - 1);
             }
@@ -149,12 +157,12 @@ mod tests {
         let mut index = BoxIndex::new([1000, 600], &boxes, boxes.len()).unwrap();
         let mut looked_at = 0;
         for net in 0..500 {
-            index.remove(net, boxes[net]);
+            index.remove(net);
             boxes[net] = if net % 7 == 0 { TileBox::EMPTY } else { random_box() };
             index.insert(net, boxes[net]);
             let area = random_box();
             looked_at += index.candidates(area).count();
-            let mut found: Vec<_> = index.candidates(area).filter(|&net| boxes[net].meets(area)).collect();
+            let mut found: Vec<_> = index.meeting(area).collect();
             found.sort_unstable();
             assert!(found.into_iter().eq((0..boxes.len()).filter(|&net| boxes[net].meets(area))));
         }

@@ -86,11 +86,13 @@ impl Grid {
     }
 
     /// A link's capacity, or `None` if the grid has no such link.
+    #[inline]
     pub fn capacity(&self, link: Link) -> Option<u32> {
         self.has(link).then(|| self.graph.capacity.get(link))
     }
 
     /// How much of a link's capacity is taken, or `None` if the grid has no such link.
+    #[inline]
     pub fn usage(&self, link: Link) -> Option<u64> {
         self.has(link).then(|| self.wiring.usage.get(link))
     }
@@ -147,6 +149,7 @@ impl Grid {
         &self.warnings
     }
 
+    #[inline]
     fn has(&self, link: Link) -> bool {
         self.graph.contains(link.from) && self.graph.contains(link.to())
     }

@@ -1,8 +1,14 @@
 //! What routers ask about a grid's routes and their overflow.
 
+use smallvec::SmallVec;
+
 use super::link_map::LayerValues;
 use super::tile_box::TileBox;
-use super::{Axis, Grid, Link, Point};
+use super::{Axis, Grid, Link, Point, Segment};
+use crate::prefetch::prefetch;
+
+/// About as many loads as a processor keeps under way.
+const ROUTES_AT_ONCE: usize = 32;
 
 impl Grid {
     /// The edges and vias of a net's route.
@@ -25,6 +31,22 @@ impl Grid {
     /// The nets whose routes may enter `area`.
     pub(crate) fn nets_near(&self, area: TileBox) -> impl Iterator<Item = usize> + '_ {
         self.wiring.near(&self.graph, area)
+    }
+
+    /// The routes of those of `nets` that have one. Routes lie all over memory, so several are asked for at once.
+    pub(crate) fn routes_of(
+        &self,
+        mut nets: impl Iterator<Item = usize>,
+    ) -> impl Iterator<Item = (usize, &[Segment])> {
+        let next_group = move || {
+            let group = SmallVec::<[usize; ROUTES_AT_ONCE]>::from_iter(nets.by_ref().take(ROUTES_AT_ONCE));
+            group.iter().for_each(|&net| prefetch(self.wiring.routes.get(net)));
+            for route in group.iter().filter_map(|&net| self.route_at(net)) {
+                [route.first(), route.last()].into_iter().for_each(prefetch);
+            }
+            Some(group).filter(|group| !group.is_empty())
+        };
+        std::iter::from_fn(next_group).flatten().filter_map(|net| Some((net, self.route_at(net)?)))
     }
 
     /// By how many tiles a net's route, if it has one, misses its bounds.

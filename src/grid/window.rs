@@ -141,7 +141,10 @@ impl Grid {
     pub fn nets_on(&self, region: &Region, axis: Axis) -> Result<Vec<usize>> {
         let patch = self.graph.patch(region, axis)?;
         let uses = |segments: &[Segment]| segments.iter().any(|&segment| enters(segment, &patch));
-        let routed = self.nets_near(patch.tiles()).filter(|&net| self.route_at(net).is_some_and(uses));
+        let routed = self
+            .routes_of(self.nets_near(patch.tiles()))
+            .filter(|(_, route)| uses(route))
+            .map(|(net, _)| net);
         let prewired = self.netlist.prewired_near(patch.tiles())?;
         let prewired = prewired.filter(|&net| uses(&self.nets()[net].rules().prewires));
         let mut nets = memory::collected(routed.chain(prewired))?;

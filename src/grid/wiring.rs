@@ -162,9 +162,9 @@ impl Wiring {
     /// Gives a net a route without counting it, and returns the old one.
     fn assign(&mut self, net: usize, route: RouteId) -> RouteId {
         let tiles = TileBox::around_route(self.arena.get(route).unwrap_or_default());
-        let old_tiles = std::mem::replace(&mut self.boxes[net], tiles);
+        self.boxes[net] = tiles;
         if let Some(index) = self.index.get_mut() {
-            index.remove(net, old_tiles);
+            index.remove(net);
             index.insert(net, tiles);
         }
         std::mem::replace(&mut self.routes[net], route)
@@ -222,15 +222,15 @@ impl Wiring {
     pub fn near<'a>(&'a self, graph: &GridGraph, area: TileBox) -> impl Iterator<Item = usize> + use<'a> {
         let build = || BoxIndex::new([graph.width, graph.height], &self.boxes, self.boxes.capacity());
         let index = self.index.get_or_try_init(build).ok();
-        // Undoing an edit must not fail, so with no memory for the index every net is a candidate.
+        // Undoing an edit must not fail, so with no memory for the index every net is tested.
         let unindexed = 0..if index.is_some() { 0 } else { self.boxes.len() };
-        let candidates = index.into_iter().flat_map(move |index| index.candidates(area)).chain(unindexed);
-        candidates.filter(move |&net| self.boxes[net].meets(area))
+        let tested = unindexed.filter(move |&net| self.boxes[net].meets(area));
+        index.into_iter().flat_map(move |index| index.meeting(area)).chain(tested)
     }
 
     /// Roughly what a copy takes.
     pub fn bytes(&self) -> usize {
-        let per_net = size_of::<RouteId>() + 2 * size_of::<TileBox>();
+        let per_net = size_of::<RouteId>() + 3 * size_of::<TileBox>();
         self.usage.bytes() + per_net * self.routes.len() + size_of::<Segment>() * self.arena.segment_count()
     }
 }

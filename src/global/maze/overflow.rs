@@ -7,7 +7,8 @@ use crate::grid::tile_box::TileBox;
 use crate::grid::{Grid, Link, Segment};
 use crate::memory::{self, TryPush};
 
-/// How far past the overflowing links the nets are gathered, so that overflow can spread a little without a new scan.
+/// Once overflow has spread, the nets are gathered this many tiles past it, so that it can spread a little further
+/// without a new scan.
 const SLACK: u16 = 4;
 
 /// A set of links that may overflow.
@@ -46,36 +47,32 @@ impl OverflowingLinks {
 
     /// Those on a net's route that overflow now.
     pub(super) fn crossed_by<'a>(&'a self, grid: &'a Grid, index: u32) -> impl Iterator<Item = Link> + 'a {
-        let on_segment = |&Segment { from, axis, length }| {
-            let first = line_order(Link { from, axis });
-            let onward = &self.links[self.links.partition_point(|&(place, _)| place < first)..];
-            onward
-                .iter()
-                .take_while(move |&&(place, _)| place < first + u64::from(length))
-                .map(|&(_, link)| link)
-        };
-        grid.route_at(index as usize)
-            .into_iter()
-            .flatten()
-            .flat_map(on_segment)
-            .filter(|&link| grid.excess(link) > 0)
+        let segments = grid.route_at(index as usize).into_iter().flatten();
+        segments.flat_map(|&segment| self.on(segment)).filter(|&link| grid.excess(link) > 0)
+    }
+
+    #[inline]
+    fn on(&self, Segment { from, axis, length }: Segment) -> impl Iterator<Item = Link> + '_ {
+        let first = line_order(Link { from, axis });
+        let onward = &self.links[self.links.partition_point(|&(place, _)| place < first)..];
+        onward.iter().take_while(move |&&(place, _)| place < first + u64::from(length)).map(|&(_, link)| link)
     }
 
     /// The nets that may move and cross one that overflows, in the router's order.
     pub fn users(&mut self, router: &Router) -> Result<Vec<u32>> {
         let (grid, tiles) = (&*router.grid, TileBox::around(self.iter().map(|link| link.from)));
         if !self.covered.holds(tiles) {
-            self.covered = self.covered.union(tiles.grown(SLACK));
+            let slack = if self.covered == TileBox::EMPTY { 0 } else { SLACK };
+            self.covered = self.covered.union(tiles.grown(slack));
             self.nearby = memory::collected(grid.nets_near(self.covered).map(|index| index as u32))?;
         }
         let mut users = Vec::new();
-        for chunk in self.nearby.chunks(1 << 12) {
-            router.job.poll()?;
-            for &index in chunk.iter().filter(|&&index| grid.route_box(index).meets(tiles)) {
-                let enters = grid.links_near(index, tiles).next().is_some();
-                if enters && self.crossed_by(grid, index).next().is_some() && router.may_move(index) {
-                    users.try_push(index)?;
-                }
+        let near = self.nearby.iter().filter(|&&index| grid.route_box(index).meets(tiles));
+        for (step, (index, route)) in grid.routes_of(near.map(|&index| index as usize)).enumerate() {
+            router.job.poll_at(step)?;
+            let mut links = route.iter().flat_map(|&segment| self.on(segment));
+            if links.any(|link| grid.excess(link) > 0) && router.may_move(index as u32) {
+                users.try_push(index as u32)?;
             }
         }
         router.sort(&mut users).map(|()| users)
