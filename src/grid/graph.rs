@@ -10,7 +10,7 @@ pub(crate) const MAX_TILES_PER_SIDE: usize = 32_767;
 pub(crate) const MAX_LAYERS: usize = 32;
 pub(crate) const MAX_POINTS: usize = 1_500_000_000;
 /// `GridGraph::fraction` counts in these parts of a unit of capacity.
-pub(crate) const FRACTION_PARTS: f64 = 65_536.0;
+pub(crate) const FRACTION_PARTS: f64 = (1 << u16::BITS) as f64;
 /// The capacity of a via on which no limit has been set.
 pub const UNLIMITED: u32 = u32::MAX;
 
@@ -238,8 +238,8 @@ impl GridGraph {
 /// The whole units of a capacity, and the rest in `FRACTION_PARTS`. What is out of range is clamped.
 #[inline]
 pub(crate) fn split_capacity(capacity: f64) -> (u32, u16) {
-    let parts = ((capacity * FRACTION_PARTS + 0.5) as u64).min(u64::from(u32::MAX) << 16);
-    ((parts >> 16) as u32, parts as u16)
+    let parts = ((capacity * FRACTION_PARTS + 0.5) as u64).min(u64::from(u32::MAX) << u16::BITS);
+    ((parts >> u16::BITS) as u32, parts as u16)
 }
 
 /// The inverse of [`split_capacity`].

@@ -5,6 +5,7 @@ pub(super) mod contest;
 mod header;
 mod pieces;
 pub(super) mod problem;
+mod quoting;
 pub(super) mod result;
 pub(super) mod scanner;
 mod text;

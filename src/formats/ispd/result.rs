@@ -3,8 +3,9 @@
 use std::borrow::Cow;
 use std::io::{self, Write};
 
+use super::quoting;
 use super::scanner::Scanner;
-use super::text::{Numeral, Text, begins_misleadingly, write_nets};
+use super::text::{Numeral, Text, write_nets};
 use crate::Source;
 use crate::error::Result;
 use crate::grid::{Axis, Grid, Point, Segment};
@@ -44,7 +45,7 @@ pub(in crate::formats) fn write(grid: &Grid, out: &mut dyn Write, job: &Job) -> 
 
 /// A name that would not be read back as one word is written as a JSON string.
 fn needs_quotes(name: &str) -> bool {
-    begins_misleadingly(name, needs_quotes) || name.bytes().any(|byte| byte <= b' ')
+    quoting::needs_quotes(name, |name| name.bytes().any(|byte| byte <= b' '))
 }
 
 /// Hands each net's name and route to `take`.
@@ -74,9 +75,8 @@ pub(in crate::formats) fn read(
 fn read_name<'a>(scanner: &mut Scanner<'a>) -> Result<Cow<'a, str>> {
     let mut start = *scanner;
     if { start }.take(b'"') {
-        let quoted = serde_json::Deserializer::from_str(scanner.rest_of_line()).into_iter::<String>().next();
-        match quoted {
-            Some(Ok(name)) if needs_quotes(&name) => return Ok(name.into()),
+        match quoting::leading_string(scanner.rest_of_line().trim_start()) {
+            Some(name) if needs_quotes(&name) => return Ok(name.into()),
             _ => *scanner = start,
         }
     }

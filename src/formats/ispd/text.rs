@@ -108,16 +108,3 @@ pub(super) fn write_nets(
     });
     streamed.map_err(as_io).and(written)
 }
-
-/// Whether a name's beginning would be taken for a JSON file's, for a blank or a byte-order mark, or for another name
-/// that `needs_quotes`.
-#[inline]
-pub(super) fn begins_misleadingly(name: &str, needs_quotes: fn(&str) -> bool) -> bool {
-    name.starts_with(|first: char| match first {
-        '"' => {
-            let quoted = serde_json::Deserializer::from_str(name).into_iter::<String>().next();
-            matches!(quoted, Some(Ok(inside)) if needs_quotes(&inside))
-        }
-        _ => first == '{' || first == '\u{feff}' || first.is_whitespace(),
-    })
-}

@@ -5,8 +5,9 @@ use std::io::{self, Write};
 
 use crate::Source;
 use crate::error::Result;
+use crate::formats::ispd::quoting;
 use crate::formats::ispd::scanner::Scanner;
-use crate::formats::ispd::text::{Numeral, Text, begins_misleadingly, write_nets};
+use crate::formats::ispd::text::{Numeral, Text, write_nets};
 use crate::grid::{Grid, Segment};
 use crate::job::Job;
 use crate::memory::TryPush;
@@ -33,10 +34,9 @@ pub(in crate::formats) fn write(grid: &Grid, out: &mut dyn Write, job: &Job) -> 
 
 /// A name that would not be read back from a line of its own is written as a JSON string.
 fn needs_quotes(name: &str) -> bool {
-    begins_misleadingly(name, needs_quotes)
-        || name.ends_with(' ')
-        || name.bytes().any(|byte| byte < b' ')
-        || name == ")"
+    quoting::needs_quotes(name, |name| {
+        name.ends_with(' ') || name.bytes().any(|byte| byte < b' ') || name == ")"
+    })
 }
 
 /// Whether a result is in this format: its second line is `(`.
@@ -47,8 +47,9 @@ pub(in crate::formats) fn is_one(source: &Source) -> bool {
 /// Reads the line with a net's name, and the `(` that follows it.
 pub(super) fn read_name<'a>(scanner: &mut Scanner<'a>) -> Result<Cow<'a, str>> {
     let line = scanner.rest_of_line().trim_end_matches(|character| character <= ' ');
-    let quoted = line.starts_with('"').then(|| serde_json::from_str::<String>(line).ok()).flatten();
-    let name = quoted.filter(|name| needs_quotes(name)).map_or(Cow::Borrowed(line), Cow::Owned);
+    let name = quoting::leading_string(line)
+        .filter(|name| needs_quotes(name))
+        .map_or(Cow::Borrowed(line), Cow::Owned);
     scanner.next_line();
     if !scanner.take(b'(') {
         return Err(scanner.expected(format_args!("\"(\" after the name of net {name:?}")));
