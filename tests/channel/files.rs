@@ -27,6 +27,10 @@ fn every_form_gives_the_same_channel() {
         "1 2 1\n2 0 2\n4 1 3",
         "top,bottom\n1,2\n2,\n0,\n3,1\n,\n",
         "sep=;\ntop;note;bottom\n1E+00;a, b;2\n2;;\n0;not used;\n3;;1 # last",
+        "#,top,bottom\n1,1,2\n2,2,0\n3,0,0\n4,3,1",
+        "top,bottom,note\n1,2,see top\n2,0,bottom\n0,0\n3,1,ok",
+        "top,note,bottom\r\n1,\"first\r\n# see 1, \"\"2\"\"\r\nlast\",2\r\n2,,0\r\n0,,0\r\n3,,1",
+        "\"top: 1, 2, 0, 3\",\n\"bottom: 2, 0, 0, 1\",",
         "top\tnote\tbottom\n1\t\t2\n2\n\t\t0\n3\tx y\t1",
         "\"Bottom\";\"Top\"\n2;1\n0;2\n0;0\n1;3",
         "4 3\ntop bottom\n1 2\n2 0\n0 0\n3 1",
@@ -163,6 +167,18 @@ fn a_result_reads_back_as_it_was() {
             assert_eq!(json(&restored), saved);
         }
     }
+}
+
+#[test]
+fn a_cell_that_may_be_misread_gets_a_warning_with_its_line() {
+    for (text, expected) in [
+        ("top,bottom\na,b\n#RST,#RST\nb,a", "file:3: #RST begins a comment"),
+        ("top,bottom,note\na,b,\"two\nlines\"\nb,a,\"open", "file:4: a quote is never closed"),
+    ] {
+        let (_, warnings) = try_read(text, "").unwrap();
+        assert!(matches!(&warnings[..], [warning] if warning.starts_with(expected)), "{warnings:?}");
+    }
+    assert_eq!(try_read("#a,b\ntop,bottom\na,b\n# one, two\nb,a", "").unwrap().1, [""; 0]);
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::rows::{self, DELIMITERS};
 use crate::error::Result;
 use crate::formats::source::Source;
 use crate::memory::{self, TryPush};
@@ -18,9 +19,6 @@ pub(super) enum Heading {
 const HEADINGS: [(&str, Heading); 4] =
     [("top", Heading::Top), ("bottom", Heading::Bottom), ("left", Heading::Left), ("right", Heading::Right)];
 
-/// What a spreadsheet writes in a cell whose formula has failed. Each also begins a comment.
-const ERROR_VALUES: [&str; 7] = ["#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"];
-
 pub(super) struct Line<'a> {
     pub number: usize,
     pub heading: Option<Heading>,
@@ -32,7 +30,7 @@ pub(super) struct Line<'a> {
 impl<'a> Line<'a> {
     /// The character between its cells, if it is a row of a table.
     pub fn delimiter(&self) -> Option<char> {
-        [',', ';', '\t'].into_iter().find(|&delimiter| self.text.contains(delimiter))
+        DELIMITERS.into_iter().find(|&delimiter| self.text.contains(delimiter))
     }
 
     /// Whether it has tabs in a row, which a spreadsheet means as an empty cell and a person as one gap.
@@ -55,39 +53,42 @@ impl<'a> Line<'a> {
 
 /// The lines that hold more than a comment.
 pub(super) fn split<'a>(source: &'a Source, warnings: &mut Vec<String>) -> Result<Vec<Line<'a>>> {
-    let (mut lines, mut first_error) = (Vec::new(), None);
-    for (number, text) in (1..).zip(source.text().lines()) {
+    let (mut lines, mut first_doubt) = (Vec::new(), None);
+    for (number, text) in rows::of(source.text()) {
         // Spreadsheets read this first line as the choice of a delimiter.
         if number == 1 && ["sep=,", "sep=;"].contains(&text) {
             continue;
         }
-        if first_error.is_none() && text.contains('#') {
-            let mut cells = text.split([',', ';', '\t']).map(str::trim);
-            first_error = cells.find(|cell| ERROR_VALUES.contains(cell)).map(|value| (number, value));
+        let (heading, text) = split_heading(rows::without_number_sign(text));
+        if first_doubt.is_none() {
+            first_doubt = rows::doubt(text, !lines.is_empty()).map(|doubt| (number, doubt));
         }
-        let headed = text.split_once(':').and_then(|(word, rest)| {
-            // A spreadsheet may have put the heading in quotes, and in a cell of its own.
-            let (word, rest) = word.strip_prefix('"').zip(rest.strip_prefix('"')).unwrap_or((word, rest));
-            let known = HEADINGS.iter().find(|(name, _)| name.eq_ignore_ascii_case(word.trim()));
-            known.map(|&(_, heading)| (Some(heading), rest.strip_prefix([',', ';']).unwrap_or(rest)))
-        });
-        let (heading, text) = headed.unwrap_or((None, text));
         let words = words_of(text, None).map_err(|error| error.in_file(source.place(number)))?;
         if heading.is_some() || !words.is_empty() {
             lines.try_push(Line { number, heading, words, text })?;
         }
     }
     remove_quoted_comments(&mut lines)?;
-    warnings.extend(first_error.map(|(number, value)| {
-        format!(
-            "{}: {value} is a spreadsheet's error, and the rest of the line is read as a comment",
-            source.place(number)
-        )
-    }));
+    warnings.extend(first_doubt.map(|(number, doubt)| format!("{}: {doubt}", source.place(number))));
     if lines.is_empty() {
         warnings.push(format!("{}: the channel is empty", source.name()));
     }
     Ok(lines)
+}
+
+/// A line's heading, if it has one, and the rest of it.
+fn split_heading(text: &str) -> (Option<Heading>, &str) {
+    // A spreadsheet may have put the whole line in quotes, or the heading alone in a cell of its own.
+    let only_cell =
+        text.trim_end_matches([',', ';']).strip_prefix('"').and_then(|cell| cell.strip_suffix('"'));
+    let headed = only_cell.filter(|cell| !cell.contains('"')).unwrap_or(text).split_once(':').and_then(
+        |(word, rest)| {
+            let (word, rest) = word.strip_prefix('"').zip(rest.strip_prefix('"')).unwrap_or((word, rest));
+            let known = HEADINGS.iter().find(|(name, _)| name.eq_ignore_ascii_case(word.trim()));
+            known.map(|&(_, heading)| (Some(heading), rest.strip_prefix([',', ';']).unwrap_or(rest)))
+        },
+    );
+    headed.unwrap_or((None, text))
 }
 
 /// A spreadsheet may put a comment in quotes too. A line that begins with `"#x"` is a row of nets, unless that word

@@ -3,5 +3,6 @@
 mod lines;
 mod picture;
 mod routing;
+mod rows;
 mod terminals;
 mod titles;

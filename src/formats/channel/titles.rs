@@ -1,6 +1,6 @@
 //! Recognises the titles that a spreadsheet's rows or columns may have.
 //!
-//! `top` and `bottom` are also good names for nets, so they are titles only if each occurs once in the file.
+//! `top` and `bottom` are also good names for nets, so they are titles only if each occurs nowhere else as a net.
 
 use super::lines::{Heading, Line};
 
@@ -18,12 +18,12 @@ pub(super) struct Titles {
 }
 
 /// Finds a row with `top`, `bottom` and perhaps `column`, in any order. Only blank rows and counts may come before it.
-pub(super) fn find(lines: &[Line]) -> Option<Titles> {
+pub(super) fn find<'a>(lines: &[Line<'a>]) -> Option<Titles> {
     let is_counts =
         |line: &Line| line.words.iter().all(|word| word.bytes().all(|byte| byte.is_ascii_digit()));
     let line = lines.iter().position(|line| !is_counts(line))?;
     let header_words = lines[..line].iter().flat_map(|line| &line.words).filter(|word| !word.is_empty());
-    if header_words.count() > 2 || lines.iter().any(|line| line.heading.is_some()) || !are_titles(lines) {
+    if header_words.count() > 2 || lines.iter().any(|line| line.heading.is_some()) {
         return None;
     }
     // Tabs that only line up a table do not delimit cells.
@@ -31,6 +31,16 @@ pub(super) fn find(lines: &[Line]) -> Option<Titles> {
     let words = lines[line].cells(delimiter).ok()?;
     let place = |title: &str| words.iter().position(|word| word.eq_ignore_ascii_case(title));
     let (top, bottom) = (place("top")?, place("bottom")?);
+    // A note in another column may hold the two words too.
+    let nets_in = |row: &Line<'a>| -> Vec<&'a str> {
+        match delimiter.and_then(|_| row.cells(delimiter).ok()) {
+            Some(cells) => [top, bottom].iter().filter_map(|&at| cells.get(at).copied()).collect(),
+            None => row.words.clone(),
+        }
+    };
+    if !are_titles(words.iter().copied().chain(lines[line + 1..].iter().flat_map(nets_in))) {
+        return None;
+    }
     // A table that was saved with its index has an empty title above it.
     let column = ["column", "col", "x"].into_iter().find_map(place).or(place("").filter(|&at| at == 0));
     let count = words.iter().rposition(|word| !word.is_empty())? + 1;
@@ -49,7 +59,7 @@ pub(super) fn move_to_headings(lines: &mut [Line]) {
     let rows = || lines.iter().filter(|line| !line.is_empty());
     if rows().count() == 2
         && rows().all(|line| line.heading.is_none() && heading_of(line).is_some())
-        && are_titles(lines)
+        && are_titles(lines.iter().flat_map(|line| line.words.iter().copied()))
     {
         for line in lines.iter_mut().filter(|line| !line.is_empty()) {
             line.heading = heading_of(line);
@@ -58,7 +68,8 @@ pub(super) fn move_to_headings(lines: &mut [Line]) {
     }
 }
 
-fn are_titles(lines: &[Line]) -> bool {
-    let words = || lines.iter().flat_map(|line| &line.words);
-    ["top", "bottom"].iter().all(|title| words().filter(|word| word.eq_ignore_ascii_case(title)).count() == 1)
+fn are_titles<'a>(words: impl Iterator<Item = &'a str> + Clone) -> bool {
+    ["top", "bottom"]
+        .iter()
+        .all(|title| words.clone().filter(|word| word.eq_ignore_ascii_case(title)).count() == 1)
 }
