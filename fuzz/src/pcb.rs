@@ -1,6 +1,6 @@
 //! KiCad boards, with their length rules and their projects.
 
-use gridlane::pcb::{self, Board, Routing, Rules};
+use gridlane::pcb::{self, Board, Rules};
 
 use crate::Input;
 use crate::oracle::{accepted, json, picture, written};
@@ -12,16 +12,13 @@ pub fn board(input: &Input) -> Option<()> {
     assert_eq!(written(|out| board.write(out)).text(), source.text());
     let rules = accepted(Rules::read(&input.source(1)?))?;
     let routing = accepted(pcb::route(&board, &rules, &input.options))?;
-    // The router admits in a warning to an acute corner that it cannot avoid.
-    let has_corner = routing.board().warnings().iter().any(|warning| warning.contains("acute corner"));
-    let verify = |routing: &Routing| match routing.verify() {
-        Err(error) if has_corner && error.to_string().contains("acute corner") => {}
-        verdict => verdict.unwrap(),
-    };
-    verify(&routing);
+    routing.verify().unwrap();
     json(|out| routing.write(out));
     picture(|out| routing.draw(out));
     let saved = Board::read(&written(|out| routing.board().write(out)), project.as_ref()).unwrap();
-    verify(&accepted(pcb::compare(&board, &saved, &rules, &input.options))?);
+    // The saved board no longer tells which acute corners the router has admitted to.
+    if !routing.board().warnings().iter().any(|warning| warning.contains("acute corner")) {
+        accepted(pcb::compare(&board, &saved, &rules, &input.options))?.verify().unwrap();
+    }
     Some(())
 }

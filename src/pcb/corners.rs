@@ -1,4 +1,4 @@
-//! Finds the acute corners that routing could not avoid, as where a locked track ends pointing away from its goal.
+//! Finds the acute corners that routing has not avoided.
 
 use std::collections::BTreeMap;
 
@@ -9,13 +9,27 @@ use crate::geometry::{Capsule, Point};
 /// The cosine of a turn below which its corner is acute.
 pub(super) const ACUTE: f64 = -0.02;
 /// The cosine above which two directions are the same.
-const SAME_DIRECTION: f64 = 0.999_999;
+pub(super) const SAME_DIRECTION: f64 = 0.999_999;
 
 /// A net, a layer and a point.
 type Place = (usize, usize, [i64; 2]);
 
-/// A warning for each acute corner of the task's nets that `routed` has and `given` has not.
-pub(super) fn warnings(given: &Board, routed: &Board, task: &Task) -> Vec<String> {
+/// Where two tracks of a net meet at an acute angle.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Corner {
+    pub net: usize,
+    pub at: Point,
+}
+
+impl Corner {
+    pub(super) fn warning(&self, board: &Board) -> String {
+        let [x, y] = self.at.millimetres();
+        format!("a track of {} turns an acute corner at ({x:.3}, {y:.3})", board.nets[self.net].name)
+    }
+}
+
+/// The acute corners of the task's nets that `routed` has and `given` has not.
+pub(super) fn new_in(routed: &Board, given: &Board, task: &Task) -> Vec<Corner> {
     let old = acute_corners(given, task);
     let is_old = |place: &Place, directions: &[Point; 2]| {
         let is_among = |old: &[Point; 2], new: Point| old.iter().any(|old| old.dot(new) > SAME_DIRECTION);
@@ -23,17 +37,15 @@ pub(super) fn warnings(given: &Board, routed: &Board, task: &Task) -> Vec<String
     };
     let new =
         acute_corners(routed, task).into_iter().filter(|(place, (_, directions))| !is_old(place, directions));
-    new.map(|((net, ..), (at, _))| {
-        let [x, y] = at.millimetres();
-        format!("a track of {} turns an acute corner at ({x:.3}, {y:.3})", routed.nets[net].name)
-    })
-    .collect()
+    new.map(|((net, ..), (at, _))| Corner { net, at }).collect()
 }
 
 /// Whether a pad or a via of a net hides a corner, so that its angle does not matter.
-pub(super) fn is_covered(board: &Board, net: usize, at: Point) -> bool {
-    board.vias.iter().any(|via| via.net == net && via.centre.distance(at) < via.diameter / 2.0)
-        || board.pads.iter().any(|pad| pad.net == net && pad.touches(&Capsule::disc(at, 1.0)))
+pub(super) fn is_covered(board: &Board, net: usize, layer: usize, at: Point) -> bool {
+    let mut vias = board.vias.iter().filter(|via| via.net == net && via.layers().contains(layer));
+    let mut pads = board.pads.iter().filter(|pad| pad.net == net && pad.layers.contains(layer));
+    vias.any(|via| via.centre.distance(at) < via.diameter / 2.0)
+        || pads.any(|pad| pad.touches(&Capsule::disc(at, 1.0)))
 }
 
 /// Each point at which just two tracks meet at an acute angle, with the directions in which they leave it.
@@ -47,7 +59,8 @@ fn acute_corners(board: &Board, task: &Task) -> BTreeMap<Place, (Point, [Point; 
     }
     let corners = ends.into_iter().filter_map(|(place, (at, directions))| {
         let &[one, other] = &directions[..] else { return None };
-        (-one.dot(other) < ACUTE && !is_covered(board, place.0, at)).then_some((place, (at, [one, other])))
+        (-one.dot(other) < ACUTE && !is_covered(board, place.0, place.1, at))
+            .then_some((place, (at, [one, other])))
     });
     corners.collect()
 }

@@ -55,6 +55,7 @@ use rustc_hash::FxHashMap;
 use crate::error::{Result, ensure};
 use crate::job::Job;
 use attempts::{Attempt, solve};
+use routing::Flaws;
 use task::Task;
 use tune::Tuned;
 
@@ -99,7 +100,14 @@ pub fn compare<'a>(board: &Board, result: &Board, rules: &Rules, job: impl Into<
     }
     let cuts = pours::cuts(board, &changed, &[], &job)?;
     warn(&mut changed, cuts.iter().map(|cut| cut.warning.clone()), &job);
-    Routing::new(board, changed, task, Vec::new(), cuts.len(), &job)
+    Routing::new(
+        board,
+        changed,
+        task,
+        Vec::new(),
+        Flaws { cut_pads: cuts.len(), acute_corners: Vec::new() },
+        &job,
+    )
 }
 
 /// Connects the open nets that the rules name, and tunes them all. A net that cannot meet its rules is no error.
@@ -111,9 +119,13 @@ pub fn route<'a>(board: &Board, rules: &Rules, job: impl Into<Job<'a>>) -> Resul
     let board = &board;
     let Attempt { tuned: Tuned { board: mut routed, obstructions, warnings, .. }, cuts, .. } =
         solve(board, &task, &job)?;
-    let warnings = task.gap_warnings(board).chain(warnings).chain(corners::warnings(board, &routed, &task));
+    let acute_corners = corners::new_in(&routed, board, &task);
+    let warnings = task
+        .gap_warnings(board)
+        .chain(warnings)
+        .chain(acute_corners.iter().map(|corner| corner.warning(board)));
     warn(&mut routed, warnings.chain(cuts.iter().map(|cut| cut.warning.clone())), &job);
-    Routing::new(board, routed, task, obstructions, cuts.len(), &job)
+    Routing::new(board, routed, task, obstructions, Flaws { cut_pads: cuts.len(), acute_corners }, &job)
 }
 
 fn warn(board: &mut Board, warnings: impl Iterator<Item = String>, job: &Job) {

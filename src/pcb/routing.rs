@@ -1,6 +1,7 @@
 //! The result: the changed board, and a verdict on each net and each rule.
 
 use super::board::Board;
+use super::corners::Corner;
 use super::measure::{Extent, SignalPath};
 use super::rules::Metric;
 use super::task::Task;
@@ -18,8 +19,7 @@ pub struct Routing {
     pub(crate) task: Task,
     nets: Vec<NetReport>,
     groups: Vec<GroupReport>,
-    /// How many pads the new copper may cut off from their pours.
-    cut_pads: usize,
+    pub(crate) flaws: Flaws,
 }
 
 /// Whether a net meets its rules, or why not.
@@ -133,6 +133,14 @@ pub struct GroupReport {
     pub is_met: bool,
 }
 
+/// What a routing admits to, besides the verdicts on its nets.
+#[derive(Clone, Debug)]
+pub(crate) struct Flaws {
+    /// How many pads the new copper may cut off from their pours.
+    pub cut_pads: usize,
+    pub acute_corners: Vec<Corner>,
+}
+
 impl Routing {
     /// Measures both boards. `obstructions` holds what is in the way of each signal, as far as that is known.
     pub(super) fn new(
@@ -140,7 +148,7 @@ impl Routing {
         board: Board,
         task: Task,
         obstructions: Vec<Vec<String>>,
-        cut_pads: usize,
+        flaws: Flaws,
         job: &Job,
     ) -> Result<Self> {
         job.stage("reporting", 0.95..1.0)?;
@@ -152,7 +160,7 @@ impl Routing {
                 net.reason += &format!("; in its way: {}", obstructions.join(", "));
             }
         }
-        let routing = Self { given: given.try_clone()?, board, task, nets, groups, cut_pads };
+        let routing = Self { given: given.try_clone()?, board, task, nets, groups, flaws };
         job.finish()?;
         Ok(routing)
     }
@@ -172,9 +180,11 @@ impl Routing {
         &self.groups
     }
 
-    /// Whether every net is connected and meets its rules, and no pad is cut off from its pour.
+    /// Whether every net is connected and meets its rules, no pad is cut off from its pour, and no new corner is acute.
     pub fn meets_constraints(&self) -> bool {
-        self.cut_pads == 0 && self.nets.iter().all(|net| net.status == Status::Ok)
+        self.flaws.cut_pads == 0
+            && self.flaws.acute_corners.is_empty()
+            && self.nets.iter().all(|net| net.status == Status::Ok)
     }
 
     /// `nets`, `met_nets`, `open_nets`, `changed_nets`, `cut_pads`, `length`, `vias` and `max_miss`.
@@ -185,7 +195,7 @@ impl Routing {
             ("met_nets", count(|net| net.status == Status::Ok)),
             ("open_nets", count(|net| net.status == Status::Open)),
             ("changed_nets", count(|net| net.is_changed)),
-            ("cut_pads", self.cut_pads as f64),
+            ("cut_pads", self.flaws.cut_pads as f64),
             ("length", self.nets.iter().fold(0.0, |sum, net| sum + net.extent.length).round() / MM),
             ("vias", self.nets.iter().map(NetReport::vias).sum::<usize>() as f64),
             ("max_miss", self.nets.iter().fold(0.0, |most, net| net.miss.max(most)).round() / MM),

@@ -14,23 +14,53 @@ fn shortening_turns_no_acute_corner_into_a_locked_track() {
 }
 
 #[test]
-fn a_new_acute_corner_gets_a_warning_and_an_old_one_does_not() {
-    let mut warned_goals = 0;
-    for goal in [[9.0, 0.0], [5.0, 3.0], [2.0, 3.0], [4.0, 2.0], [3.0, -1.0], [1.0, 2.0]] {
-        let mut board = empty_board();
-        add_open_net(&mut board, "A", [0.0, 0.0], goal);
-        add_tracks(&mut board, "A", &[[0.0, 0.0], [5.0, 0.0]], true);
-        add_routed_net(&mut board, "B", &[[0.0, 9.0], [5.0, 9.0], [4.0, 8.0]]);
-        let routing = pcb::route(&board, &group(&["*"], 99.0, Reference::Longest), &Options::new()).unwrap();
-        // The locked track runs to the right, so a track that leaves its end to the left turns an acute corner.
-        let turns_back = |track: &Track| {
-            let [a, b] = track.ends();
-            track.is_new() && [[a, b], [b, a]].iter().any(|[from, to]| *from == [5.0, 0.0] && to[0] < 5.0)
-        };
-        let is_acute = tracks(&routing, "A").iter().any(turns_back);
-        let expected = is_acute.then_some("a track of A turns an acute corner at (5.000, 0.000)");
-        assert_eq!(routing.board().warnings(), expected.as_slice(), "{goal:?}");
-        warned_goals += usize::from(is_acute);
+fn a_new_track_leaves_a_locked_one_without_an_acute_corner() {
+    for (goal, end) in [[9.0, 0.0], [5.0, 3.0], [2.0, 3.0], [4.0, 2.0], [3.0, -1.0], [1.0, 2.0], [-3.0, 0.0]]
+        .into_iter()
+        .flat_map(|goal| [[5.0, 0.0], [5.013, 0.0]].map(|end| (goal, end)))
+    {
+        // Either pad may be the one from which the search starts.
+        for pads in [[[0.0, 0.0], goal], [goal, [0.0, 0.0]]] {
+            let mut board = empty_board();
+            add_open_net(&mut board, "A", pads[0], pads[1]);
+            add_tracks(&mut board, "A", &[[0.0, 0.0], end], true);
+            add_routed_net(&mut board, "B", &[[0.0, 9.0], [5.0, 9.0], [4.0, 8.0]]);
+            let routing = route(&board, &group(&["*"], 99.0, Reference::Longest));
+            // The locked track runs to the right, so a track that leaves its end to the left turns an acute corner.
+            let turns_back = |track: &Track| {
+                let [a, b] = track.ends();
+                track.is_new() && [[a, b], [b, a]].iter().any(|[from, to]| *from == end && to[0] < end[0])
+            };
+            assert!(!tracks(&routing, "A").iter().any(turns_back), "{pads:?}");
+            // The designer's own acute corner in B is no fault of the routing.
+            assert!(routing.meets_constraints() && routing.board().warnings().is_empty(), "{pads:?}");
+        }
     }
-    assert!((1..6).contains(&warned_goals));
+}
+
+#[test]
+fn a_track_takes_meanders_beside_an_acute_corner_of_the_designer() {
+    let mut board = empty_board();
+    add_open_net(&mut board, "A", [0.0, 0.0], [-5.0, 10.0]);
+    add_tracks(&mut board, "A", &[[0.0, 0.0], [5.0, 0.0]], true);
+    add_tracks(&mut board, "A", &[[5.0, 0.0], [-5.0, 10.0]], false);
+    let routing = route(&board, &group(&["A"], 0.1, Reference::Target(23.0)));
+    assert!(routing.meets_constraints() && (length(&routing, "A") - 23.0).abs() <= 0.1);
+}
+
+#[test]
+fn only_a_pad_on_its_own_layer_hides_an_acute_corner() {
+    for (layer, fault) in
+        [("F.Cu", None), ("B.Cu", Some("the track of net \"A\" at (0.000, 0.000) turns an acute corner"))]
+    {
+        let mut board = empty_board();
+        add_open_net(&mut board, "A", [0.0, 0.0], [2.0, 3.0]);
+        let shape = PadShape::Rectangle { size: [0.6, 0.6], radius: 0.0 };
+        board.add_pad("U3.1", "A", Some(layer), [5.0, 0.0], 0.0, shape).unwrap();
+        let mut result = board.clone();
+        add_tracks(&mut result, "A", &[[0.0, 0.0], [5.0, 0.0], [2.0, 3.0]], false);
+        let routing =
+            pcb::compare(&board, &result, &group(&["A"], 1.0, Reference::Longest), &Options::new()).unwrap();
+        assert_eq!(routing.verify().err().map(|error| error.to_string()).as_deref(), fault);
+    }
 }

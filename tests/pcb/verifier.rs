@@ -73,7 +73,8 @@ fn only_the_new_part_of_a_lengthened_track_is_blamed() {
         add_tracks(&mut result, "A", &[[0.0, 0.0], [10.0, 0.0]], false);
         let routing =
             pcb::compare(&board, &result, &group(&["A"], 1.0, Reference::Longest), &Options::new()).unwrap();
-        assert_eq!(routing.verify().is_ok(), is_sound);
+        let blames_the_keepout = routing.verify().err().map(|error| error.to_string().contains("keep-out"));
+        assert_eq!(blames_the_keepout, (!is_sound).then_some(true));
     }
 }
 

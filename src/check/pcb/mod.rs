@@ -10,7 +10,7 @@ use super::require;
 use crate::error::Result;
 use crate::geometry::{Capsule, MM, Point};
 use crate::memory;
-use crate::pcb::board::{Board, Track};
+use crate::pcb::board::{Board, LayerSet, Track};
 use crate::pcb::task::MatchTo;
 use crate::pcb::{Metric, Routing, Status};
 
@@ -22,7 +22,7 @@ const ANGLE_TOLERANCE: f64 = 0.025;
 impl Routing {
     /// Checks that only unlocked tracks and vias of the named nets have changed; that the new ones keep every
     /// clearance and limit, and turn no acute corner; that no net has been cut; and that the verdicts are true.
-    /// A net that admits to missing its rule breaks none of this.
+    /// A net that admits to missing its rule breaks none of this, nor does a corner of which the router has warned.
     pub fn verify(&self) -> Result<()> {
         memory::check_headroom(2 * self.board.footprint(), "verifying the board")?;
         self.check_what_stays()?;
@@ -149,20 +149,25 @@ impl Routing {
                 .filter(|other| other.a == corner)
                 .collect();
             let is_covered = || {
-                self.board.vias.iter().any(|via| via.centre.distance(corner) < via.diameter / 2.0)
-                    || self
-                        .board
-                        .pads
-                        .iter()
-                        .any(|pad| pad.net == track.net && pad.touches(&Capsule::disc(corner, 1.0)))
+                let is_here = |net: usize, layers: LayerSet| net == track.net && layers.contains(track.layer);
+                let mut vias = self.board.vias.iter().filter(|via| is_here(via.net, via.layers()));
+                let mut pads = self.board.pads.iter().filter(|pad| is_here(pad.net, pad.layers));
+                vias.any(|via| via.centre.distance(corner) < via.diameter / 2.0)
+                    || pads.any(|pad| pad.touches(&Capsule::disc(corner, 1.0)))
             };
+            let is_admitted =
+                || self.flaws.acute_corners.iter().any(|it| (it.net, it.at) == (track.net, corner));
             let is_acute =
                 matches!(meeting[..], [other] if other.tangents()[0].dot(leaving) > ANGLE_TOLERANCE);
             let is_new = || {
                 let is_at_corner = |end: Point| end.distance(corner) < TOLERANCE;
                 self.new_parts(track).iter().any(|part| is_at_corner(part.a) || is_at_corner(part.b))
             };
-            require!(!is_acute || is_covered() || !is_new(), "{} turns an acute corner", place());
+            require!(
+                !is_acute || is_covered() || is_admitted() || !is_new(),
+                "{} turns an acute corner",
+                place()
+            );
         }
         Ok(())
     }

@@ -12,6 +12,7 @@ use super::Router;
 use super::grid::{NECK, direction_of};
 use super::map::Map;
 use super::negotiate::Schedule;
+use super::search::ALL_DIRECTIONS;
 use super::wiring::{Access, Failure, STUB_REACH};
 use crate::error::Result;
 use crate::geometry::{Capsule, Point, diagonal_first};
@@ -155,6 +156,7 @@ impl Walls<'_> {
                         node,
                         stub: Segment::chain(&[middle, end, corner, point], self.width),
                         is_last_resort: false,
+                        exits: ALL_DIRECTIONS,
                     })
             })
         })

@@ -65,6 +65,16 @@ pub(super) enum Role {
     Follower,
 }
 
+/// A node at which a path may begin or end.
+#[derive(Clone, Copy)]
+pub(super) struct Endpoint {
+    pub node: usize,
+    /// A bit for each direction in which the path may lead away from it.
+    pub exits: u8,
+}
+
+pub(super) const ALL_DIRECTIONS: u8 = u8::MAX;
+
 /// A node of a path, and how it was reached.
 #[derive(Clone, Copy)]
 pub(super) struct Hop {
@@ -109,14 +119,14 @@ impl Search {
     pub fn run(
         &mut self,
         grid: &mut Grid,
-        sources: &[usize],
-        targets: &[usize],
+        sources: &[Endpoint],
+        targets: &[Endpoint],
         costs: Costs,
         job: &Job,
     ) -> Result<Option<Vec<Hop>>> {
         let (area, layers) = (grid.area(), grid.cells.len() / grid.area());
         let mut aim = Targets { low: [i32::MAX; 2], high: [0; 2], layers: 0 };
-        for &target in targets {
+        for &Endpoint { node: target, .. } in targets {
             let [x, y] = grid.place(target);
             (aim.low, aim.high) =
                 ([aim.low[0].min(x), aim.low[1].min(y)], [aim.high[0].max(x), aim.high[1].max(y)]);
@@ -127,10 +137,15 @@ impl Search {
                 + if aim.layers >> layer & 1 == 0 { costs.via } else { 0.0 }
         };
         self.begin(grid);
-        for &source in sources.iter().filter(|_| !targets.is_empty()) {
+        for &Endpoint { node: source, .. } in sources.iter().filter(|_| !targets.is_empty()) {
             self.reach(grid, source, 0.0, SOURCE, estimate(grid.place(source), source / area))?;
         }
         let strides: [isize; 8] = std::array::from_fn(|direction| grid.stride(direction));
+        let [narrow_sources, narrow_targets] = [sources, targets]
+            .map(|ends| Vec::from_iter(ends.iter().filter(|end| end.exits != ALL_DIRECTIONS)));
+        let bars = |ends: &[&Endpoint], node: usize, direction: usize| {
+            ends.iter().any(|end| end.node == node && end.exits >> (direction % 8) & 1 == 0)
+        };
         let mut least_distance = f32::MAX;
         while let Some(node) = self.queue.pop() {
             let Cell { cost, arrival, .. } = grid.cells[node];
@@ -142,7 +157,7 @@ impl Search {
             job.poll_at(self.work)?;
             let (layer, [x, y]) = (node / area, grid.place(node));
             let distance = aim.distance([x, y]);
-            if distance == 0.0 && targets.contains(&node) {
+            if distance == 0.0 && targets.iter().any(|target| target.node == node) {
                 return Ok(Some(trace_back(grid, node)));
             }
             if distance < least_distance {
@@ -158,7 +173,10 @@ impl Search {
                     cell.search == self.number
                         && (cell.arrival & CLOSED != 0 || cell.cost <= cost + costs.length)
                 };
-                if grid.cells.get(next).is_none_or(is_settled) {
+                if grid.cells.get(next).is_none_or(is_settled)
+                    || arrival == SOURCE && bars(&narrow_sources, node, direction)
+                    || distance < 2.0 && bars(&narrow_targets, next, direction + 4)
+                {
                     continue;
                 }
                 let Some((step, width)) = step_cost(grid, node, next, direction, &strides, &costs) else {

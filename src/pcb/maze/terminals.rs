@@ -13,6 +13,8 @@ pub(super) struct Anchor {
     pub layer: usize,
     /// Whether the designer's fan-out leads away from here, so that it is used only if the fan-out is walled in.
     pub is_last_resort: bool,
+    /// The direction in which a locked track arrives at its loose end. The tuner cannot mend an acute corner there.
+    pub heading: Option<Point>,
 }
 
 /// The anchors of each piece of a net that has a pad, in an order in which each is near an earlier one.
@@ -31,10 +33,17 @@ pub(super) fn pieces(board: &Board, net: usize, job: &Job) -> Result<Vec<Vec<Anc
             let is_via = links().any(|edge| matches!(edge.link, Link::Via { .. }));
             let is_loose = links().filter(|edge| matches!(edge.link, Link::Track { .. })).count() == 1
                 && links().all(|edge| edge.ends.iter().all(|&end| end >= graph.pads.len()));
+            let heading = links().filter(|_| !is_via).find_map(|edge| match edge.link {
+                Link::Track { index, segment } if board.tracks[index].locked => {
+                    Some(if edge.ends[1] == number { segment } else { segment.reversed() }.tangents()[1])
+                }
+                _ => None,
+            });
             anchors.extend(node.layer.filter(|_| is_via || is_loose).map(|layer| Anchor {
                 at: node.at,
                 layer,
                 is_last_resort: false,
+                heading,
             }));
         }
         let pads: Vec<_> = (0..graph.pads.len()).filter(|&pad| tree.reaches(pad)).collect();
@@ -43,7 +52,12 @@ pub(super) fn pieces(board: &Board, net: usize, job: &Job) -> Result<Vec<Vec<Anc
             is_taken[number] = true;
             let pad = &board.pads[graph.pads[number]];
             let layers = (0..board.layers.len()).filter(|&layer| pad.layers.contains(layer));
-            anchors.extend(layers.map(|layer| Anchor { at: pad.centre, layer, is_last_resort }));
+            anchors.extend(layers.map(|layer| Anchor {
+                at: pad.centre,
+                layer,
+                is_last_resort,
+                heading: None,
+            }));
         }
         pieces.push(anchors);
     }

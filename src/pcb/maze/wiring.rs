@@ -1,8 +1,8 @@
 //! Routes one net on the map, piece by piece, and turns the paths into tracks and vias.
 
-use super::grid::{FULL, NECK, direction_of};
+use super::grid::{FULL, NECK, STEPS, direction_of};
 use super::map::{Blockage, Map};
-use super::search::{Costs, Hop, Search};
+use super::search::{ALL_DIRECTIONS, Costs, Endpoint, Hop, Search};
 use super::stencil::MAX_STEPS;
 use super::terminals::Anchor;
 use super::wire::Wire;
@@ -10,6 +10,7 @@ use crate::error::Result;
 use crate::geometry::{Capsule, Point, diagonal_first};
 use crate::job::Job;
 use crate::pcb::board::{Segment, Track};
+use crate::pcb::corners::ACUTE;
 use crate::pcb::lattice::ROUNDING;
 
 /// How far a stub reaches for nodes, in steps. It takes in the corners of the anchor's own square, or most of them.
@@ -22,6 +23,8 @@ pub(super) struct Access {
     /// From the anchor to the node.
     pub stub: Vec<Segment>,
     pub is_last_resort: bool,
+    /// As in [`Endpoint`].
+    pub exits: u8,
 }
 
 /// A net that is to be connected.
@@ -48,9 +51,10 @@ pub(super) enum Failure {
 impl OpenNet {
     pub fn new(map: &Map, net: usize, signal: usize, width: f64, pieces: &[Vec<Anchor>]) -> Self {
         let accesses = |anchor: &Anchor| {
-            let is_last_resort = anchor.is_last_resort;
+            let Anchor { is_last_resort, heading, .. } = *anchor;
             stubs(map, net, anchor, width).into_iter().map(move |(node, stub)| Access {
                 node,
+                exits: exits_after(heading, &stub),
                 stub,
                 is_last_resort,
             })
@@ -101,7 +105,7 @@ impl OpenNet {
                     accesses
                         .iter()
                         .filter(|access| skips_fan_out || !access.is_last_resort)
-                        .map(|access| access.node)
+                        .map(|access| Endpoint { node: access.node, exits: access.exits })
                         .collect()
                 };
                 if path.is_none() {
@@ -119,6 +123,7 @@ impl OpenNet {
                 node: hop.node,
                 stub: Vec::new(),
                 is_last_resort: false,
+                exits: ALL_DIRECTIONS,
             }));
         }
         map.add_blockage(&self.own_copper, 1);
@@ -163,6 +168,17 @@ impl OpenNet {
     }
 }
 
+/// The directions in which a path may go on from a stub without an acute corner, if the anchor has a heading. A stub is
+/// short, so the path must not turn back on the heading either.
+fn exits_after(heading: Option<Point>, stub: &[Segment]) -> u8 {
+    let Some(heading) = heading else { return ALL_DIRECTIONS };
+    let headings = [heading, stub.last().map_or(heading, |last| last.tangents()[1])];
+    let is_open = |&direction: &usize| {
+        headings.iter().all(|heading| heading.dot(direction_of(direction).unit()) >= ACUTE)
+    };
+    (0..STEPS.len()).filter(is_open).map(|direction| 1 << direction).sum()
+}
+
 /// The nodes next to an anchor, each with the legal stub that leads from the anchor to it.
 fn stubs(map: &Map, net: usize, anchor: &Anchor, width: f64) -> Vec<(usize, Vec<Segment>)> {
     let Some(layer) = map.grid_layer(anchor.layer) else { return Vec::new() };
@@ -182,7 +198,13 @@ fn stubs(map: &Map, net: usize, anchor: &Anchor, width: f64) -> Vec<(usize, Vec<
         let is_clear = |stub: &Vec<Segment>| {
             stub.iter().all(|part| in_the_way.iter().all(|zone| zone.gap(&part.chord()) >= 0.0))
         };
-        Some((layer * map.grid.area() + site, stubs.into_iter().find(is_clear)?))
+        let goes_on = |stub: &Vec<Segment>| {
+            anchor
+                .heading
+                .zip(stub.first())
+                .is_none_or(|(heading, first)| heading.dot(first.tangents()[0]) >= ACUTE)
+        };
+        Some((layer * map.grid.area() + site, stubs.into_iter().find(is_clear).filter(goes_on)?))
     };
     sites.into_iter().filter_map(stub).collect()
 }

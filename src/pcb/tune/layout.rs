@@ -11,7 +11,7 @@ use crate::Options;
 use crate::error::Result;
 use crate::geometry::{Bounds, Capsule, MM, Point};
 use crate::pcb::board::{Board, Segment};
-use crate::pcb::corners::ACUTE;
+use crate::pcb::corners::{ACUTE, SAME_DIRECTION};
 use crate::pcb::measure::Extent;
 use crate::pcb::obstacles::{Item, Obstacle, Obstacles};
 use crate::pcb::task::Task;
@@ -181,13 +181,19 @@ impl<'a> Layout<'a> {
         runs.chain(self.context.signals[signal].fixed).sum()
     }
 
-    /// The segment that leads into a run, and the one that leads out of it.
-    pub fn neighbours(&self, run: usize) -> [Option<Segment>; 2] {
-        [0, 1].map(|end| match self.context.neighbours[run][end]? {
+    /// For each end of the run that an edit reaches, whether `segments` would turn an acute corner with what lies beyond.
+    pub fn acute_ends(&self, edit: &Edit, segments: &[Segment]) -> [bool; 2] {
+        let [before, after] = [0, 1].map(|end| match self.context.neighbours[edit.run][end]? {
             Neighbour::Fixed(segment) => Some(segment),
             Neighbour::Run(other) if end == 0 => self.runs[other].segments.last().copied(),
             Neighbour::Run(other) => self.runs[other].segments.first().copied(),
-        })
+        });
+        let first = before.as_ref().zip(segments.first()).filter(|_| edit.range.start == 0);
+        let last = segments
+            .last()
+            .zip(after.as_ref())
+            .filter(|_| edit.range.end == self.runs[edit.run].segments.len());
+        [first, last].map(|corner| corner.is_some_and(|(from, into)| turn(from, into) < ACUTE))
     }
 
     pub fn clearance(&self, run: usize) -> f64 {
@@ -299,12 +305,12 @@ impl<'a> Layout<'a> {
                 .take(edit.range.len() + 2)
                 .any(|old| *old == segments[*index])
         };
+        // An end that was acute may stay so, if it keeps its direction.
         let ends_are_sound = || {
-            let ([before, after], last) = (self.neighbours(edit.run), segments.len() - 1);
-            before.is_none_or(|before| edit.range.start > 0 || turn(&before, &segments[0]) >= ACUTE)
-                && after.is_none_or(|after| {
-                    edit.range.end < run.segments.len() || turn(&segments[last], &after) >= ACUTE
-                })
+            let [old, new] = [&run.segments, &segments]
+                .map(|all| [all[0].tangents()[0], all[all.len() - 1].tangents()[1]]);
+            let is_acute = self.acute_ends(edit, &segments);
+            (0..2).all(|end| !is_acute[end] || old[end].dot(new[end]) > SAME_DIRECTION)
         };
         let is_sound = !segments.is_empty()
             && ends_are_sound()

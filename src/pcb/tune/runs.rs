@@ -106,7 +106,7 @@ fn neighbours(board: &Board, runs: &[Run], run: usize, fixed: &[Track]) -> [Opti
             |other: &Run| (other.net, other.layer, other.ends()[1 - end]) == (own.net, own.layer, at);
         let mut all =
             fixed.chain(runs.get(adjacent).is_some_and(goes_on).then_some(Neighbour::Run(adjacent)));
-        all.next().filter(|_| all.next().is_none() && !is_covered(board, own.net, at))
+        all.next().filter(|_| all.next().is_none() && !is_covered(board, own.net, own.layer, at))
     })
 }
 

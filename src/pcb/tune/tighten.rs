@@ -182,14 +182,14 @@ impl Layout<'_> {
             .iter()
             .chain(&old[edit.range.end..context.end])
             .for_each(|&segment| append(&mut new, segment));
-        let acute_ends = |segments: &[Segment]| {
-            let [before, after] = self.neighbours(edit.run);
-            let before = before.as_ref().zip(segments.first()).filter(|_| edit.range.start == 0);
-            let after = segments.last().zip(after.as_ref()).filter(|_| edit.range.end == old.len());
-            let acute = before.into_iter().chain(after).filter(|(from, into)| turn(from, into) < ACUTE);
-            acute.map(|(from, _)| CORNER_COSTS[2] * from.width).sum::<f64>()
+        let cost = |segments: &[Segment]| {
+            let ends = [segments.first(), segments.last()]
+                .into_iter()
+                .flatten()
+                .zip(self.acute_ends(edit, segments));
+            let acute = ends.filter(|&(_, is_acute)| is_acute).map(|(end, _)| CORNER_COSTS[2] * end.width);
+            self.cost(edit.run, segments) + acute.sum::<f64>()
         };
-        let cost = |segments: &[Segment]| self.cost(edit.run, segments) + acute_ends(segments);
         cost(&old[context]) - cost(&new)
     }
 
