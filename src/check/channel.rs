@@ -1,7 +1,7 @@
 //! Verifies a routed channel, by drawing it point by point.
 //!
 //! Only the columns and rows in which a segment ends or a terminal lies are drawn, since nothing changes between them.
-//! So time and memory follow the number of segments, however long they are.
+//! So time and memory follow the number of those lines that the wires cross, whatever their coordinates are.
 
 use rustc_hash::FxHashMap;
 
@@ -57,97 +57,29 @@ impl Routing {
     }
 }
 
-struct Drawing<'a> {
+/// The limits that a routing's segments must keep to.
+#[derive(Clone, Copy)]
+struct Frame<'a> {
     routing: &'a Routing,
     /// Where the exits end, and the row of the top shore.
     left: i32,
     right: i32,
     top: i32,
-    /// The columns and the rows that are drawn, in rising order.
-    lines: [Vec<i32>; 2],
-    points: Points,
-    /// The points of the net in hand.
-    touched: Vec<Position>,
 }
 
-impl<'a> Drawing<'a> {
-    fn new(routing: &'a Routing) -> Result<Self> {
+impl<'a> Frame<'a> {
+    fn of(routing: &'a Routing) -> Self {
         let size = routing.layout.size;
-        let (left, right, top) = (-size.left - 1, routing.channel.columns() + size.right, size.tracks + 1);
-        let (lines, points) = (Default::default(), Points::Dense(Vec::new()));
-        let mut drawing = Self { routing, left, right, top, lines, points, touched: Vec::new() };
-        drawing.lines = drawing.lines_in_use()?;
-        drawing.points = drawing.blank_points()?;
-        Ok(drawing)
+        Self {
+            routing,
+            left: -size.left - 1,
+            right: routing.channel.columns() + size.right,
+            top: size.tracks + 1,
+        }
     }
 
     fn sound_segments(&self) -> impl Iterator<Item = &Segment> {
         self.routing.layout.wires.iter().flatten().filter(|segment| self.check_segment(segment).is_ok())
-    }
-
-    fn lines_in_use(&self) -> Result<[Vec<i32>; 2]> {
-        let with_terminals = 0..self.routing.channel.columns();
-        let ends = self.sound_segments().flat_map(|segment| [segment.x1, segment.x2]);
-        let columns = with_terminals.clone().chain(ends.filter(|x| !with_terminals.contains(x)));
-        let rows = self.sound_segments().flat_map(|segment| [segment.y1, segment.y2]);
-        let mut lines = [memory::collected(columns)?, memory::collected(rows.chain([0, self.top]))?];
-        for line in &mut lines {
-            line.sort_unstable();
-            line.dedup();
-        }
-        Ok(lines)
-    }
-
-    fn position(&self, x: i32, y: i32) -> Position {
-        let rank = |axis: usize, at: i32| self.lines[axis].partition_point(|&line| line < at) as i32;
-        (rank(0, x), rank(1, y))
-    }
-
-    fn coordinates(&self, (column, row): Position) -> (i32, i32) {
-        (self.lines[0][column as usize], self.lines[1][row as usize])
-    }
-
-    fn ends(&self, segment: &Segment) -> [Position; 2] {
-        [self.position(segment.x1, segment.y1), self.position(segment.x2, segment.y2)]
-    }
-
-    fn blank_points(&self) -> Result<Points> {
-        let count = self.lines[0].len() as u64 * self.lines[1].len() as u64;
-        let ends = self.sound_segments().map(|segment| self.ends(segment));
-        let on_wires: u64 = ends.map(|[from, to]| (to.0 - from.0 + to.1 - from.1 + 1) as u64).sum();
-        // And one more, for a terminal that turns out to be missed.
-        let used = on_wires + 1;
-        if used < count / SPARSENESS && used <= MAX_POINTS / SPARSENESS {
-            let mut points = FxHashMap::default();
-            points.try_reserve(used as usize)?;
-            return Ok(Points::Sparse(points));
-        }
-        if count > MAX_POINTS {
-            return Err(Error::too_large(format_args!("{count} points are too many to verify")));
-        }
-        memory::filled(Point::default(), count as usize).map(Points::Dense)
-    }
-
-    fn at(&mut self, position @ (x, y): Position) -> &mut Point {
-        match &mut self.points {
-            Points::Dense(points) => &mut points[x as usize * self.lines[1].len() + y as usize],
-            Points::Sparse(points) => points.entry(position).or_default(),
-        }
-    }
-
-    fn add_net(&mut self, net: NetIndex, wire: &[Segment]) -> Result<()> {
-        if wire.is_empty() {
-            require!(self.routing.channel.pins(net).len() < 2, "it is not routed");
-            return Ok(());
-        }
-        self.touched.clear();
-        for segment in wire {
-            self.check_segment(segment)?;
-            self.draw(segment)?;
-        }
-        self.check_ends(net)?;
-        self.check_contacts()?;
-        self.check_tree()
     }
 
     fn check_segment(&self, &Segment { x1, y1, x2, y2, layer }: &Segment) -> Result<()> {
@@ -168,10 +100,98 @@ impl<'a> Drawing<'a> {
         };
         Err(Error::violation(format_args!("segment [{x1}, {y1}, {x2}, {y2}, {layer}] {fault}")))
     }
+}
+
+/// The columns and the rows that are drawn, in rising order.
+struct Lines([Vec<i32>; 2]);
+
+impl Lines {
+    fn in_use(frame: Frame) -> Result<Self> {
+        let with_terminals = 0..frame.routing.channel.columns();
+        let ends = frame.sound_segments().flat_map(|segment| [segment.x1, segment.x2]);
+        let columns = with_terminals.clone().chain(ends.filter(|x| !with_terminals.contains(x)));
+        let rows = frame.sound_segments().flat_map(|segment| [segment.y1, segment.y2]);
+        let mut lines = [memory::collected(columns)?, memory::collected(rows.chain([0, frame.top]))?];
+        for line in &mut lines {
+            line.sort_unstable();
+            line.dedup();
+        }
+        Ok(Self(lines))
+    }
+
+    fn position(&self, x: i32, y: i32) -> Position {
+        let rank = |axis: usize, at: i32| self.0[axis].partition_point(|&line| line < at) as i32;
+        (rank(0, x), rank(1, y))
+    }
+
+    fn coordinates(&self, (column, row): Position) -> (i32, i32) {
+        (self.0[0][column as usize], self.0[1][row as usize])
+    }
+
+    fn ends(&self, segment: &Segment) -> [Position; 2] {
+        [self.position(segment.x1, segment.y1), self.position(segment.x2, segment.y2)]
+    }
+}
+
+impl Points {
+    fn blank(frame: Frame, lines: &Lines) -> Result<Self> {
+        let count = lines.0[0].len() as u64 * lines.0[1].len() as u64;
+        let ends = frame.sound_segments().map(|segment| lines.ends(segment));
+        let on_wires: u64 = ends.map(|[from, to]| (to.0 - from.0 + to.1 - from.1 + 1) as u64).sum();
+        // And one more, for a terminal that turns out to be missed.
+        let used = on_wires + 1;
+        if used < count / SPARSENESS && used <= MAX_POINTS / SPARSENESS {
+            let mut points = FxHashMap::default();
+            points.try_reserve(used as usize)?;
+            return Ok(Self::Sparse(points));
+        }
+        if count > MAX_POINTS {
+            return Err(Error::too_large(format_args!("{count} points are too many to verify")));
+        }
+        memory::filled(Point::default(), count as usize).map(Self::Dense)
+    }
+}
+
+struct Drawing<'a> {
+    frame: Frame<'a>,
+    lines: Lines,
+    points: Points,
+    /// The points of the net in hand.
+    touched: Vec<Position>,
+}
+
+impl<'a> Drawing<'a> {
+    fn new(routing: &'a Routing) -> Result<Self> {
+        let frame = Frame::of(routing);
+        let lines = Lines::in_use(frame)?;
+        Ok(Self { frame, points: Points::blank(frame, &lines)?, lines, touched: Vec::new() })
+    }
+
+    fn at(&mut self, position @ (x, y): Position) -> &mut Point {
+        match &mut self.points {
+            Points::Dense(points) => &mut points[x as usize * self.lines.0[1].len() + y as usize],
+            Points::Sparse(points) => points.entry(position).or_default(),
+        }
+    }
+
+    fn add_net(&mut self, net: NetIndex, wire: &[Segment]) -> Result<()> {
+        if wire.is_empty() {
+            require!(self.frame.routing.channel.pins(net).len() < 2, "it is not routed");
+            return Ok(());
+        }
+        self.touched.clear();
+        for segment in wire {
+            self.frame.check_segment(segment)?;
+            self.draw(segment)?;
+        }
+        self.check_ends(net)?;
+        self.check_contacts()?;
+        self.check_tree()
+    }
 
     fn draw(&mut self, segment: &Segment) -> Result<()> {
         let step = if segment.y1 == segment.y2 { 0 } else { 2 };
-        let [mut from, end] = self.ends(segment);
+        let [mut from, end] = self.lines.ends(segment);
         while from != end {
             let to = (from.0 + STEPS[step].0, from.1 + STEPS[step].1);
             for (position, step) in [(from, step), (to, step ^ 1)] {
@@ -180,8 +200,8 @@ impl<'a> Drawing<'a> {
                 require!(
                     free,
                     "the edge from {:?} to {:?} is used twice",
-                    self.coordinates(from),
-                    self.coordinates(to)
+                    self.lines.coordinates(from),
+                    self.lines.coordinates(to)
                 );
                 if this_net.steps == 0 {
                     self.touched.try_push(position)?;
@@ -196,17 +216,17 @@ impl<'a> Drawing<'a> {
 
     /// The wire ends at each of the net's pins, and nowhere else.
     fn check_ends(&mut self, net: NetIndex) -> Result<()> {
-        let channel = &self.routing.channel;
+        let channel = &self.frame.routing.channel;
         let mut exits = [0, 0];
         for index in 0..self.touched.len() {
             let position = self.touched[index];
-            let place @ (x, y) = self.coordinates(position);
-            if y == 0 || y == self.top {
+            let place @ (x, y) = self.lines.coordinates(position);
+            if y == 0 || y == self.frame.top {
                 let shore = if y == 0 { channel.bottom() } else { channel.top() };
                 let own = usize::try_from(x).ok().and_then(|x| shore.get(x)) == Some(&channel.number(net));
                 require!(own, "it meets the shore at {place:?}, where it has no terminal");
-            } else if x == self.left || x == self.right {
-                exits[usize::from(x == self.right)] += 1;
+            } else if x == self.frame.left || x == self.frame.right {
+                exits[usize::from(x == self.frame.right)] += 1;
             } else {
                 require!(self.at(position).this_net.steps.count_ones() > 1, "it has a dead end at {place:?}");
             }
@@ -217,8 +237,8 @@ impl<'a> Drawing<'a> {
                 Side::Left => expected[0] = 1,
                 Side::Right => expected[1] = 1,
                 Side::Top | Side::Bottom => {
-                    let place @ (x, y) = (pin.column, if pin.side == Side::Top { self.top } else { 0 });
-                    let position = self.position(x, y);
+                    let place @ (x, y) = (pin.column, if pin.side == Side::Top { self.frame.top } else { 0 });
+                    let position = self.lines.position(x, y);
                     require!(self.at(position).this_net.steps != 0, "it misses its terminal at {place:?}");
                 }
             }
@@ -232,7 +252,7 @@ impl<'a> Drawing<'a> {
     /// Adds the net to the earlier ones, which it must not touch.
     fn check_contacts(&mut self) -> Result<()> {
         for index in 0..self.touched.len() {
-            let (position, place) = (self.touched[index], self.coordinates(self.touched[index]));
+            let (position, place) = (self.touched[index], self.lines.coordinates(self.touched[index]));
             let Point { earlier_nets, this_net } = self.at(position);
             let (lowest, highest) = (this_net.layers.trailing_zeros(), this_net.layers.ilog2());
             let stack = (2 << highest) - (1 << lowest);
@@ -248,7 +268,7 @@ impl<'a> Drawing<'a> {
         let mut waiting = memory::copied(&[(self.touched[0], 0_u8)])?;
         while let Some((position @ (x, y), way_back)) = waiting.pop() {
             let steps = std::mem::take(&mut self.at(position).this_net).steps;
-            require!(steps != 0, "it has a loop through {:?}", self.coordinates(position));
+            require!(steps != 0, "it has a loop through {:?}", self.lines.coordinates(position));
             for (step, (dx, dy)) in STEPS.into_iter().enumerate() {
                 if steps & !way_back & 1 << step != 0 {
                     waiting.try_push(((x + dx, y + dy), 1 << (step ^ 1)))?;
@@ -260,8 +280,8 @@ impl<'a> Drawing<'a> {
             require!(
                 self.at(position).this_net.steps == 0,
                 "it is open between {:?} and {:?}",
-                self.coordinates(first),
-                self.coordinates(position)
+                self.lines.coordinates(first),
+                self.lines.coordinates(position)
             );
         }
         Ok(())

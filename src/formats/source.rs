@@ -42,6 +42,24 @@ impl Source {
         Self::open_as_stage(path.as_ref(), &job).and_then(|source| job.finish().map(|()| source))
     }
 
+    /// Reads a file and parses it, as a whole job.
+    pub(crate) fn load<T>(path: &Path, job: Job, parse: impl FnOnce(&Self, &Job) -> Result<T>) -> Result<T> {
+        let (sources, job) = Self::open_all(&[path], job)?;
+        job.stage("parsing", 0.0..1.0)?;
+        let loaded = parse(&sources[0], &job)?;
+        job.finish().map(|()| loaded)
+    }
+
+    /// Reads files, and returns them with the job that is left for their parser.
+    pub(crate) fn open_all<'a>(paths: &[&Path], job: Job<'a>) -> Result<(Vec<Self>, Job<'a>)> {
+        let mut sources = memory::with_capacity(paths.len())?;
+        let reached = |files: usize| READING_SHARE * files as f64 / paths.len() as f64;
+        for (index, path) in paths.iter().enumerate() {
+            sources.push(job.within(reached(index)..reached(index + 1), || Self::open_as_stage(path, &job))?);
+        }
+        Ok((sources, job.starting_at(READING_SHARE)))
+    }
+
     /// Reads a file as a stage of a job, which may be cancelled.
     pub(crate) fn open_as_stage(path: &Path, job: &Job) -> Result<Self> {
         job.stage("reading the file", 0.0..1.0)?;

@@ -7,7 +7,6 @@ use regex_lite::{Regex, RegexBuilder};
 use serde::Deserialize;
 
 use crate::error::Result;
-use crate::formats::source::READING_SHARE;
 use crate::job::Job;
 use crate::memory;
 use crate::pcb::board::{Board, NO_NET, NetClass};
@@ -83,12 +82,8 @@ impl Board {
 
     /// As [`open`](Self::open), under a job, which can cancel it and limit its memory.
     pub fn open_with<'a>(path: impl AsRef<Path>, job: impl Into<Job<'a>>) -> Result<Self> {
-        let (path, job) = (path.as_ref(), job.into());
-        let source = job.within(0.0..READING_SHARE, || Source::open_as_stage(path, &job))?;
-        let job = job.starting_at(READING_SHARE);
-        job.stage("parsing", 0.0..1.0)?;
-        let board = Self::parse_with_files_beside(&source, path, &job)?;
-        job.finish().map(|()| board)
+        let path = path.as_ref();
+        Source::load(path, job.into(), |source, job| Self::parse_with_files_beside(source, path, job))
     }
 
     /// As [`open`](Self::open), once the board's own file has been read from `path`.
