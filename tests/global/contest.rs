@@ -179,4 +179,8 @@ fn the_program_routes_and_checks_the_example() {
         serde_json::from_str::<serde_json::Value>(&out).unwrap()["score"].as_f64().unwrap()
     });
     assert_eq!(routed, checked);
+    let words = ["estimate", &cap, "--nets", &nets, "--compare", "result", "--json"];
+    let (status, out, errors) = crate::common::run_program(&folder, words);
+    assert_eq!(status, 0, "{errors}");
+    assert!(serde_json::from_str::<serde_json::Value>(&out).unwrap()["correlation"].as_f64().unwrap() > 0.5);
 }

@@ -11,8 +11,11 @@ use crate::common::{self, CommonFlags, Outcome, Verdict, set_if_given};
 
 #[derive(Args)]
 pub struct Arguments {
-    /// A Labyrinth, ISPD 2008 or Gridlane JSON file
+    /// A Labyrinth, ISPD 2008 or Gridlane JSON file, or an ISPD 2024 .cap file
     file: PathBuf,
+    /// The ISPD 2024 or 2025 .net file that goes with a .cap file
+    #[arg(long, value_name = "FILE")]
+    nets: Option<PathBuf>,
     /// Write the map here, as CSV with a line for each tile
     #[arg(short, long, value_name = "MAP")]
     output: Option<PathBuf>,
@@ -34,9 +37,10 @@ pub fn run(arguments: Arguments) -> Outcome<Verdict> {
     set_if_given(&mut options, "paths", arguments.paths)?;
     let [output, svg, compare] =
         [&arguments.output, &arguments.svg, &arguments.compare].map(Option::as_deref);
-    common::check_outputs(&Vec::from_iter(compare.into_iter().chain([&*arguments.file])), &[output, svg])?;
+    let inputs = [Some(&*arguments.file), arguments.nets.as_deref(), compare];
+    common::check_outputs(&Vec::from_iter(inputs.into_iter().flatten()), &[output, svg])?;
 
-    let grid = common::read_problem(&common::open(&arguments.file)?, None, &options)?;
+    let grid = common::read_problem(&common::open(&arguments.file)?, arguments.nets.as_deref(), &options)?;
     let estimate = global::estimate(&grid, common::job(&options))?;
     let correlation =
         compare.map(|path| estimate.correlation(&Routing::read(&common::open(path)?, &grid)?)).transpose()?;
