@@ -2,7 +2,6 @@
 
 mod batches;
 mod log;
-mod pool;
 mod sorting;
 mod stream;
 mod waiting;
@@ -19,9 +18,8 @@ use crate::memory::{self, Mebibytes};
 use crate::options::Options;
 use log::Log;
 pub use log::LogLevel;
-use pool::Pool;
-pub(crate) use pool::on_worker_thread;
 pub(crate) use waiting::Backoff;
+pub(crate) use workers::on_worker_thread;
 
 /// How long the callback is left in peace between reports of one stage.
 const REPORT_INTERVAL: Duration = Duration::from_millis(10);
@@ -44,7 +42,6 @@ pub struct Job<'a> {
     out_of_memory: AtomicBool,
     reporter: Option<Mutex<Reporter<'a>>>,
     log: Log<'a>,
-    pool: Pool,
 }
 
 struct Reporter<'a> {
@@ -81,7 +78,6 @@ impl<'a> Job<'a> {
             out_of_memory: AtomicBool::new(false),
             reporter: None,
             log: Log::default(),
-            pool: Pool::default(),
         }
     }
 

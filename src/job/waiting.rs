@@ -18,22 +18,16 @@ pub(crate) struct Backoff(u32);
 
 impl Backoff {
     pub fn wait(&mut self, job: &Job) -> Result<()> {
-        if !self.wait_awake() {
-            job.poll()?;
+        self.0 = self.0.saturating_add(1);
+        if self.0 < SPINS {
+            std::hint::spin_loop();
+        } else if self.0 < SPINS + YIELDS {
+            std::thread::yield_now();
+        } else {
             std::thread::sleep(NAP);
+            job.poll()?;
         }
         Ok(())
-    }
-
-    /// Spins or yields once. Returns false, without waiting, if it is time to sleep.
-    pub(super) fn wait_awake(&mut self) -> bool {
-        match self.0 {
-            ..SPINS => std::hint::spin_loop(),
-            waits if waits < SPINS + YIELDS => std::thread::yield_now(),
-            _ => return false,
-        }
-        self.0 += 1;
-        true
     }
 }
 

@@ -1,10 +1,23 @@
-//! Shares the items of a step among a job's threads.
+//! Threads that live for one step of one call. A pool kept between calls would hang a forked child.
 
+use std::cell::Cell;
 use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::{panic, thread};
 
 use super::{Backoff, Job};
 use crate::error::{Error, Result};
 use crate::memory;
+
+const STACK_BYTES: usize = 2 << 20;
+
+thread_local! {
+    static IS_WORKER: Cell<bool> = const { Cell::new(false) };
+}
+
+/// Whether this thread is one of ours and not the host's.
+pub(crate) fn on_worker_thread() -> bool {
+    IS_WORKER.get()
+}
 
 impl Job<'_> {
     /// How many threads the job may use. Results must not depend on it.
@@ -65,8 +78,8 @@ impl Job<'_> {
         self.poll()
     }
 
-    /// Runs `work` once for each scratch that gets a thread, the first on this one. The others may get
-    /// none, so `work` must share its load dynamically.
+    /// Runs `work` once for each scratch that gets a thread, the first on this one. Spawning may fail, so
+    /// `work` must share its load dynamically.
     pub(crate) fn on_each_thread<S: Send>(&self, scratches: &mut [S], work: impl Fn(&mut S) + Sync) {
         if let Some((own, others)) = scratches.split_first_mut() {
             self.beside_workers(others, &work, || work(own));
@@ -83,15 +96,36 @@ impl Job<'_> {
         if scratches.is_empty() {
             return own();
         }
-        let (times, queue, mut backoff) =
-            (scratches.len(), Queue::new(scratches.iter_mut()), Backoff::default());
-        let task = || queue.take().into_iter().for_each(|(_, scratch)| work(scratch));
-        // A cancellation is remembered: the workers and our caller meet it at their next poll.
-        self.pool.run(&task, times, own, || _ = backoff.wait(self))
+        thread::scope(|scope| {
+            let spawn = |scratch| {
+                let work = &work;
+                let worker = move || {
+                    IS_WORKER.set(true);
+                    work(scratch);
+                };
+                // A thread that gets its stack but not its first few blocks would abort.
+                memory::check_headroom(2 * STACK_BYTES, "a thread").ok()?;
+                thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, worker).ok()
+            };
+            let workers: Vec<_> = scratches.iter_mut().map_while(spawn).collect();
+            let outcome = own();
+            // Waiting on a channel would leave a record in the host's thread, which leaks if that thread is ending.
+            let mut backoff = Backoff::default();
+            while !workers.iter().all(|worker| worker.is_finished()) {
+                // A cancellation is remembered: the workers and our caller meet it at their next poll.
+                let _ = backoff.wait(self);
+            }
+            for worker in workers {
+                worker.join().unwrap_or_else(|payload| panic::resume_unwind(payload));
+            }
+            outcome
+        })
     }
 }
 
 /// Items that threads take in order. Of several errors it keeps the earliest item's, as one thread would.
+///
+/// The lock is the standard one: `parking_lot` keeps waiters in a global table, which a fork can leave stale.
 struct Queue<I>(Mutex<QueueState<I>>);
 
 struct QueueState<I> {
