@@ -27,7 +27,9 @@ fn every_form_gives_the_same_channel() {
         "1 2 1\n2 0 2\n4 1 3",
         "top,bottom\n1,2\n2,\n0,\n3,1\n,\n",
         "sep=;\ntop;note;bottom\n1E+00;a, b;2\n2;;\n0;not used;\n3;;1 # last",
-        "#,top,bottom\n1,1,2\n2,2,0\n3,0,0\n4,3,1",
+        "note,top,bottom\n\"two\nlines\",1,2\nx,2,0\ny,0,0\nz,3,1",
+        "top: 1 2 0 3 # pins 1,\"first\nbottom: 2 0 0 1 # pitch 0.1\"",
+        "top,bottom\n// see a,\"b\n1,2\n2,0\n// c\"\n0,0\n3,1",
         "top,bottom,note\n1,2,see top\n2,0,bottom\n0,0\n3,1,ok",
         "top,note,bottom\r\n1,\"first\r\n# see 1, \"\"2\"\"\r\nlast\",2\r\n2,,0\r\n0,,0\r\n3,,1",
         "\"top: 1, 2, 0, 3\",\n\"bottom: 2, 0, 0, 1\",",
@@ -173,12 +175,14 @@ fn a_result_reads_back_as_it_was() {
 fn a_cell_that_may_be_misread_gets_a_warning_with_its_line() {
     for (text, expected) in [
         ("top,bottom\na,b\n#RST,#RST\nb,a", "file:3: #RST begins a comment"),
+        ("#,top,bottom\ntop: a,b\nbottom: b,a", "file:1: # begins a comment"),
         ("top,bottom,note\na,b,\"two\nlines\"\nb,a,\"open", "file:4: a quote is never closed"),
     ] {
         let (_, warnings) = try_read(text, "").unwrap();
         assert!(matches!(&warnings[..], [warning] if warning.starts_with(expected)), "{warnings:?}");
     }
     assert_eq!(try_read("#a,b\ntop,bottom\na,b\n# one, two\nb,a", "").unwrap().1, [""; 0]);
+    assert_eq!(try_read("top,bottom\n\"x,#y\",a\na,\"x,#y\"", "").unwrap().1, [""; 0]);
 }
 
 #[test]
@@ -187,6 +191,7 @@ fn a_titled_table_must_agree_with_its_header() {
     assert_eq!(columns("2 2\ntop,bottom\n1,2\n2,1").unwrap(), 2);
     assert_eq!(columns("3\ntop,bottom\n1,2\n2,1\n,").unwrap(), 3);
     assert_eq!(columns("9\ncolumn,top,bottom\n1,1,2\n4,2,1").unwrap(), 9);
+    assert_eq!(columns("top,bottom,a,b\nb,a,top,bottom\n,,,").unwrap(), 4);
     // Here the header counts the second line, so that holds two nets.
     assert_eq!(read("3\ntop bottom\na b\nb a").net_name(1), Some("top"));
     for cut_short in ["5 7\ntop,bottom\n1,2\n2,1", "1\ncolumn,top,bottom\n1,1,2\n2,2,1"] {

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::rows::{self, DELIMITERS};
+use super::rows::{self, DELIMITERS, Rows};
 use crate::error::Result;
 use crate::formats::source::Source;
 use crate::memory::{self, TryPush};
@@ -53,27 +53,45 @@ impl<'a> Line<'a> {
 
 /// The lines that hold more than a comment.
 pub(super) fn split<'a>(source: &'a Source, warnings: &mut Vec<String>) -> Result<Vec<Line<'a>>> {
-    let (mut lines, mut first_doubt) = (Vec::new(), None);
-    for (number, text) in rows::of(source.text()) {
+    let (mut lines, mut rows, mut doubts) = (Vec::new(), Rows::of(source.text()), [None, None]);
+    // Only a table with titles has columns of notes, in which a cell may hold line breaks.
+    let mut is_titled = false;
+    while let Some((number, text)) = rows.next(|line| is_titled && opens_a_cell(line)) {
         // Spreadsheets read this first line as the choice of a delimiter.
         if number == 1 && ["sep=,", "sep=;"].contains(&text) {
             continue;
         }
-        let (heading, text) = split_heading(rows::without_number_sign(text));
-        if first_doubt.is_none() {
-            first_doubt = rows::doubt(text, !lines.is_empty()).map(|doubt| (number, doubt));
+        let (heading, text) = split_heading(text);
+        let doubt = if is_titled { doubt_in_table(text) } else { rows::hidden_titles(text) };
+        for (first, doubt) in doubts.iter_mut().zip([rows::failed_formula(text), doubt]) {
+            *first = first.take().or(doubt.map(|doubt| format!("{}: {doubt}", source.place(number))));
         }
         let words = words_of(text, None).map_err(|error| error.in_file(source.place(number)))?;
         if heading.is_some() || !words.is_empty() {
+            is_titled |= heading.is_none() && rows::has_titles(words.iter().copied());
             lines.try_push(Line { number, heading, words, text })?;
         }
     }
     remove_quoted_comments(&mut lines)?;
-    warnings.extend(first_doubt.map(|(number, doubt)| format!("{}: {doubt}", source.place(number))));
+    warnings.extend(doubts.into_iter().flatten());
     if lines.is_empty() {
         warnings.push(format!("{}: the channel is empty", source.name()));
     }
     Ok(lines)
+}
+
+/// Whether a line ends within a cell that begins with a quote. Only such a cell keeps its quote as a word.
+fn opens_a_cell(line: &str) -> bool {
+    rows::has_odd_quotes(line)
+        && words_of(line, None).is_ok_and(|words| words.iter().any(|word| word.starts_with('"')))
+}
+
+/// Why a row below the titles may not be read as it was meant.
+fn doubt_in_table(row: &str) -> Option<String> {
+    match opens_a_cell(row) {
+        true => Some("a quote is never closed, so it is read as a part of a name".into()),
+        false => rows::hidden_net(row),
+    }
 }
 
 /// A line's heading, if it has one, and the rest of it.

@@ -7,63 +7,70 @@ const ERROR_VALUES: [&str; 7] = ["#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!",
 /// A note in a cell is not taken to be longer than this, which keeps the search for its end short.
 const MAX_LINES_PER_ROW: usize = 64;
 
-/// Each row with the number of its first line. A row is one line, unless a cell in quotes holds line breaks.
-pub(super) fn of(mut rest: &str) -> impl Iterator<Item = (usize, &str)> {
-    let mut next_number = 1;
-    std::iter::from_fn(move || {
-        let line = rest.split_inclusive('\n').next()?;
-        let end = opens_a_cell(line).then(|| end_of_long_row(rest)).flatten().unwrap_or(line.len());
-        let (row, number) = (&rest[..end], next_number);
-        (rest, next_number) = (&rest[end..], number + row.lines().count());
+/// The rows that are left of a text.
+pub(super) struct Rows<'a> {
+    rest: &'a str,
+    line_number: usize,
+}
+
+impl<'a> Rows<'a> {
+    pub fn of(text: &'a str) -> Self {
+        Self { rest: text, line_number: 1 }
+    }
+
+    /// The next row, with the number of its first line. It is one line, unless that `opens_a_cell` which a later line
+    /// closes.
+    pub fn next(&mut self, opens_a_cell: impl Fn(&str) -> bool) -> Option<(usize, &'a str)> {
+        let line = self.rest.split_inclusive('\n').next()?;
+        let end = opens_a_cell(line).then(|| end_of_long_row(self.rest)).flatten().unwrap_or(line.len());
+        let (row, number) = (&self.rest[..end], self.line_number);
+        (self.rest, self.line_number) = (&self.rest[end..], number + row.lines().count());
         Some((number, row.trim_end_matches(['\r', '\n'])))
-    })
+    }
 }
 
-/// Whether a line ends within a cell that begins with a quote.
-fn opens_a_cell(line: &str) -> bool {
-    let begins_a_cell = |(at, _): (usize, &str)| line[..at].ends_with(DELIMITERS);
-    has_odd_quotes(line) && !line.starts_with('#') && line.match_indices('"').any(begins_a_cell)
-}
-
-fn has_odd_quotes(line: &str) -> bool {
+pub(super) fn has_odd_quotes(line: &str) -> bool {
     line.matches('"').count() % 2 == 1
 }
 
 /// The end of the line in which the cell is closed that the first line of `text` opens.
 fn end_of_long_row(text: &str) -> Option<usize> {
     let lines = text.split_inclusive('\n').take(MAX_LINES_PER_ROW);
-    let mut with_ends = lines.scan(0, |end, line| {
+    let with_ends = lines.scan(0, |end, line| {
         *end += line.len();
         Some((line.trim_end_matches(['\r', '\n']), *end))
     });
-    with_ends.next();
-    let (line, end) = with_ends.find(|(line, _)| has_odd_quotes(line))?;
+    let (line, end) = with_ends.skip(1).find(|(line, _)| has_odd_quotes(line))?;
     let ends_a_cell =
         |(at, _): (usize, &str)| line[at + 1..].chars().next().is_none_or(|next| DELIMITERS.contains(&next));
     line.match_indices('"').any(ends_a_cell).then_some(end)
 }
 
-/// A row of titles may begin with `#`, as the title of the column numbers. That becomes an empty title, which means the
-/// same and is no comment.
-pub(super) fn without_number_sign(row: &str) -> &str {
-    let has =
-        |cells: &str, title| cells.split(DELIMITERS).any(|cell| cell.trim().eq_ignore_ascii_case(title));
-    let rest = row.strip_prefix('#').filter(|rest| rest.starts_with([',', ';']));
-    rest.filter(|rest| has(rest, "top") && has(rest, "bottom")).unwrap_or(row)
+fn cells_of(row: &str) -> impl Iterator<Item = &str> + Clone {
+    row.split(DELIMITERS).map(str::trim)
 }
 
-/// Why a row may not be read as it was meant. `follows_others` says whether a row that is no comment has come before.
-pub(super) fn doubt(row: &str, follows_others: bool) -> Option<String> {
-    let cells = || row.split(DELIMITERS).map(str::trim);
+pub(super) fn has_titles<'a>(words: impl Iterator<Item = &'a str> + Clone) -> bool {
+    ["top", "bottom"].iter().all(|title| words.clone().any(|word| word.eq_ignore_ascii_case(title)))
+}
+
+/// A warning if a cell holds a spreadsheet's error.
+pub(super) fn failed_formula(row: &str) -> Option<String> {
+    let value = row.contains('#').then(|| cells_of(row).find(|cell| ERROR_VALUES.contains(cell)))??;
+    Some(format!("{value} is a spreadsheet's error, and the rest of the line is read as a comment"))
+}
+
+/// A warning if `#` is the title of the column numbers. Without the titles, the two shores may be swapped.
+pub(super) fn hidden_titles(row: &str) -> Option<String> {
+    let is_hidden = row.strip_prefix('#')?.starts_with([',', ';']) && has_titles(cells_of(row));
+    is_hidden.then(|| "# begins a comment; write \"column\" in its place if these are titles".into())
+}
+
+/// A warning if what begins a comment looks like the name of a net, which a spreadsheet does not put in quotes.
+pub(super) fn hidden_net(row: &str) -> Option<String> {
     let is_name =
         |cell: &&str| cell.strip_prefix('#').is_some_and(|name| name.starts_with(char::is_alphanumeric));
-    if let Some(value) = cells().find(|cell| ERROR_VALUES.contains(cell)) {
-        Some(format!("{value} is a spreadsheet's error, and the rest of the line is read as a comment"))
-    } else if opens_a_cell(row) {
-        Some("a quote is never closed, so it is read as a part of a name".into())
-    } else {
-        let is_table_row = follows_others && row.contains([',', ';']) && !row.contains(' ');
-        let name = cells().find(is_name).filter(|_| is_table_row)?;
-        Some(format!("{name} begins a comment; put it in quotes if it is a net"))
-    }
+    let is_plain_row = row.contains([',', ';']) && !row.contains([' ', '"']);
+    let name = cells_of(row).find(is_name).filter(|name| is_plain_row && !ERROR_VALUES.contains(name))?;
+    Some(format!("{name} begins a comment; put it in quotes if it is a net"))
 }

@@ -31,9 +31,10 @@ pub(super) fn find<'a>(lines: &[Line<'a>]) -> Option<Titles> {
     let words = lines[line].cells(delimiter).ok()?;
     let place = |title: &str| words.iter().position(|word| word.eq_ignore_ascii_case(title));
     let (top, bottom) = (place("top")?, place("bottom")?);
-    // A note in another column may hold the two words too.
+    // A note in another column may hold the two words too, unless the file could be the two shores.
+    let has_many_rows = lines[line..].iter().filter(|row| !row.is_empty()).count() > 2;
     let nets_in = |row: &Line<'a>| -> Vec<&'a str> {
-        match delimiter.and_then(|_| row.cells(delimiter).ok()) {
+        match delimiter.filter(|_| has_many_rows).and_then(|_| row.cells(delimiter).ok()) {
             Some(cells) => [top, bottom].iter().filter_map(|&at| cells.get(at).copied()).collect(),
             None => row.words.clone(),
         }
