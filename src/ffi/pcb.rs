@@ -53,8 +53,8 @@ pub extern "C" fn gln_free_pcb(pcb: gln_pcb) -> i32 {
     pcb.free()
 }
 
-/// Reads a board's warnings, one to a line: rules that are not honoured, and pads that routing may have cut off
-/// from their pours.
+/// Reads a board's warnings, one to a line: rules that are not honoured, pads that routing may have cut off
+/// from their pours, and acute corners that it has left.
 #[unsafe(no_mangle)]
 pub extern "C" fn gln_get_pcb_warnings(
     pcb: gln_pcb,

@@ -17,7 +17,7 @@ const MAX_BYTES: u64 = 16 << 30;
 /// What is read or unpacked between two chances to cancel, which takes a few milliseconds.
 const BYTES_PER_POLL: u64 = 2 << 20;
 /// Roughly the share of a loader's time that goes to reading and unpacking its files.
-pub(crate) const READING_SHARE: f64 = 0.2;
+const READING_SHARE: f64 = 0.2;
 const GZIP_MAGIC: [u8; 2] = [0x1f, 0x8b];
 
 /// An input's text, and the name by which errors refer to it.

@@ -1930,8 +1930,8 @@ int32_t gln_save_pcb(gln_pcb pcb, const char *path);
 int32_t gln_free_pcb(gln_pcb pcb);
 
 /**
- * Reads a board's warnings, one to a line: rules that are not honoured, and pads that routing may have cut off
- * from their pours.
+ * Reads a board's warnings, one to a line: rules that are not honoured, pads that routing may have cut off
+ * from their pours, and acute corners that it has left.
  */
 int32_t gln_get_pcb_warnings(gln_pcb pcb, char *buffer, size_t capacity, size_t *needed);
 

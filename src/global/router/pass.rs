@@ -226,8 +226,8 @@ impl Pass<'_, '_> {
         matches!(self.task, Task::Build { refines_junctions: true, .. })
     }
 
-    /// Whether refinement has nothing to add to a first route. It does if the tree has gone round an obstacle, or if the net
-    /// has bounds on its length or a choice of access points.
+    /// A first route still needs refinement if it has gone round an obstacle, or if its net has bounds on its length or a
+    /// choice of access points. `tiles` is the box around the route.
     fn leaves_nothing_to_refine(&self, net: &PlanarNet, tiles: TileBox) -> bool {
         let points = self.context.nets.points_of(net);
         !net.has_length_bounds

@@ -24,7 +24,8 @@ pub(in crate::global) struct Schedule {
     /// searched often. The history costs then settle near what each link is worth.
     pub settled_at: Progress,
     /// While overflow falls and is above this many tracks, a net that has found nothing cheaper is left out of the next
-    /// iteration. Four searches in five find nothing, and one rise of the penalty seldom changes that.
+    /// iteration. Four searches in five find nothing, and one rise of the penalty seldom changes that. With less
+    /// overflow the searches are few, and each chance of a cheap move counts.
     pub skips_nets_above: u64,
     /// Negotiation gives up after this many iterations without progress.
     pub stall_limit: u32,
