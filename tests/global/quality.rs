@@ -79,13 +79,22 @@ fn spanning_length(net: &Net) -> u64 {
 fn wires_and_vias_stay_near_the_length_of_the_spanning_trees_and_refinement_shortens_them() {
     let grid = chip(2, 19, placed_nets(1500));
     let spanning: u64 = grid.nets().iter().map(spanning_length).sum();
+    // On this grid, first routes are not refined as they are built, since its costs are uneven.
+    let mut uneven = grid.clone();
+    uneven.set_cost(&Point::new(0, 0, 0).into(), Axis::X, 2).unwrap();
     for effort in ["fast", "balanced", "best"] {
-        let [first, refined] =
-            ["off", "on"].map(|cleanup| routed(&grid, &[("effort", effort), ("cleanup", cleanup)]));
-        let ratio = |routing: &Routing| figure(routing, "wirelength") as f64 / spanning as f64;
-        println!("{effort}: {} first, and then {}", ratio(&first), ratio(&refined));
-        assert!(refined.meets_constraints() && ratio(&refined) < 1.22);
-        assert!(effort == "fast" || ratio(&refined) < 0.999 * ratio(&first));
+        let ratio = |grid: &Grid, cleanup| {
+            let routing = routed(grid, &[("effort", effort), ("cleanup", cleanup)]);
+            assert!(cleanup == "off" || routing.meets_constraints());
+            figure(&routing, "wirelength") as f64 / spanning as f64
+        };
+        let first = ratio(&uneven, "off");
+        for refined in [ratio(&uneven, "on"), ratio(&grid, "on")] {
+            assert!(
+                refined < 1.22 && (effort == "fast" || refined < 0.999 * first),
+                "{effort}: {refined} after {first}"
+            );
+        }
     }
 }
 

@@ -71,7 +71,7 @@ fn the_readmes_commands_and_program_work() {
     let blocks = blocks("README.md");
     let first = |wanted: &str| &blocks.iter().find(|(kind, _)| kind == wanted).unwrap().1;
     let output = run_script(&first("sh").replace("cargo run --release --", "gridlane"));
-    assert!(output.contains("violations none") && output.contains("11 of 11 nets meet"), "{output}");
+    assert!(output.contains("violations none") && output.contains("14 of 14 nets meet"), "{output}");
 
     let folder = tempfile::tempdir().unwrap();
     std::os::unix::fs::symlink(project().join("examples"), folder.path().join("examples")).unwrap();
