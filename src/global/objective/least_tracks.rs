@@ -1,9 +1,9 @@
 //! The least number of tracks with which all nets can be routed, which is the least peak usage of any edge.
 //!
 //! The greedy sweep of Shragowitz, Lee and Sahni gives a first answer, and the cuts of the grid give a lower bound. A
-//! search by bisection between the two then routes the whole problem once for each number of tracks that it tries. So
-//! the number of routings is logarithmic in the gap. A routing that fails proves nothing, so the answer may be above
-//! the true least.
+//! search by bisection between the two then routes the whole problem for each number of tracks that it tries, and again
+//! if that nearly succeeds. So the number of routings is logarithmic in the gap. A routing that fails proves nothing, so
+//! the answer may be above the true least.
 
 use super::cuts::{lower_bound, peak};
 use super::tracks::Tracks;
@@ -15,9 +15,12 @@ use crate::grid::tile_box::TileBox;
 use crate::grid::{Axis, Grid};
 use crate::job::Job;
 use crate::memory;
+use crate::options::common::Effort;
 
 /// A routing with no more overflow than one for this many nets is worth a further negotiation.
 const NETS_PER_NEAR_MISS: usize = 200;
+/// Whether the last few tracks of overflow go is partly chance, so a near miss is routed from up to this many seeds.
+const SEEDS_PER_NEAR_MISS: u64 = 3;
 
 pub(super) fn route(grid: &Grid, indices: &[u32], strategy: &Strategy, job: &Job) -> Result<Routing> {
     let mut nets =
@@ -144,12 +147,29 @@ impl Search<'_, '_> {
     fn try_tracks(&self, count: u64) -> Result<Routing> {
         let mut grid = self.tracks.bare.clone();
         grid.replace_capacities(self.tracks.capacities(clamped(count))?)?;
-        let mut routing = pipeline::route(&grid, self.nets, self.strategy, self.job)?;
-        let near_miss = (4 + self.nets.len() / NETS_PER_NEAR_MISS) as u64 * self.unit;
-        if (1..=near_miss).contains(&routing.grid.totals().overflow) {
+        let mut routing = self.route(&grid, self.strategy)?;
+        let seeds = if self.strategy.effort == Effort::Fast { 1 } else { SEEDS_PER_NEAR_MISS };
+        for retry in 1..seeds {
+            if !self.is_near_miss(&routing) || self.job.out_of_time() {
+                break;
+            }
+            let strategy = Strategy { seed: self.strategy.seed.wrapping_add(retry), ..*self.strategy };
+            routing = self.job.within(1.0..1.0, || self.route(&grid, &strategy))?;
+        }
+        Ok(routing)
+    }
+
+    fn is_near_miss(&self, routing: &Routing) -> bool {
+        let most = (4 + self.nets.len() / NETS_PER_NEAR_MISS) as u64 * self.unit;
+        (1..=most).contains(&routing.grid.totals().overflow)
+    }
+
+    fn route(&self, grid: &Grid, strategy: &Strategy) -> Result<Routing> {
+        let mut routing = pipeline::route(grid, self.nets, strategy, self.job)?;
+        if self.is_near_miss(&routing) {
             let overflowing = OverflowingLinks::new(routing.grid.overflowing_links())?;
-            let limit = StallLimit::of(self.strategy.effort, 16 * self.nets.len());
-            Router::new(&mut routing.grid, Some(self.nets), self.strategy, self.job)?
+            let limit = StallLimit::of(strategy.effort, 16 * self.nets.len());
+            Router::new(&mut routing.grid, Some(self.nets), strategy, self.job)?
                 .negotiate(overflowing, limit)?;
         }
         Ok(routing)

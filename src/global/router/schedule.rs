@@ -80,7 +80,7 @@ impl Schedule {
         progress_step: 1.2,
         terminals: 3,
         skips_nets_above: 50,
-        stall_limit: 140,
+        stall_limit: 100,
         finds_long_detours: true,
         refinements: &[search(4, 0, 8, 3); 4],
         spreadings: &[search(4, 2, 16, 4)],
