@@ -1,9 +1,9 @@
 //! A spatial index of the routes' bounding boxes, so that finding the nets near an edit takes time in proportion
 //! to their number.
 //!
-//! It is a hierarchy of uniform grids of bins, each twice as coarse as the one before. A box is filed once: on the
-//! finest level whose bins are at least as large as it, in the bin that holds its lower left corner. Each bin is a
-//! doubly linked list through an array, so moving a box takes constant time and never allocates.
+//! It is a hierarchy of uniform grids of bins, each level for boxes twice as large as the one before. A box is filed
+//! once: on the first level that takes its size, in the bin that holds its lower left corner. Each bin is a doubly
+//! linked list through an array, so moving a box takes constant time and never allocates.
 
 use super::tile_box::TileBox;
 use crate::error::Result;
@@ -13,12 +13,19 @@ use crate::prefetch::prefetch;
 /// The finest bins are from 2² to 2⁴ tiles on a side: the smallest that do not outnumber the nets. Smaller ones give
 /// a query fewer nets to pass over, but few nets span less than 4 tiles.
 const FINEST_SHIFTS: [u32; 2] = [2, 4];
+/// A bin is 2² times narrower than its level's largest box. A query of one tile then covers 1.6 times the area in which
+/// the corners of the boxes that meet it can lie. Bins as wide as the boxes would cover 4 times that area, and finer
+/// ones would mostly be empty.
+const SUBDIVISION_SHIFT: u32 = 2;
 /// How many bins' lists a query follows at once. Each step along a list misses the cache, and these misses overlap.
 const LISTS_AT_ONCE: usize = 8;
 const END: u32 = u32::MAX;
 
 #[derive(Clone, Copy, Debug)]
 struct Level {
+    /// The most by which the two sides of a box on this level differ, in tiles.
+    max_span: u16,
+    /// A bin is 2 to this power tiles on a side.
     shift: u32,
     columns: usize,
     rows: usize,
@@ -50,11 +57,13 @@ impl BoxIndex {
         let (mut levels, mut bins) = (Vec::new(), 0);
         let ([least, greatest], tiles) = (FINEST_SHIFTS, usize::from(width) * usize::from(height));
         let finest = (least..greatest).find(|shift| tiles >> (2 * shift) <= boxes.len()).unwrap_or(greatest);
-        for shift in finest..u16::BITS {
+        for span_shift in finest..=u16::BITS {
+            let max_span = u16::MAX >> (u16::BITS - span_shift);
+            let shift = finest.max(span_shift - SUBDIVISION_SHIFT);
             let [columns, rows] = [width, height].map(|tiles| usize::from(tiles).div_ceil(1 << shift));
-            levels.push(Level { shift, columns, rows, first_bin: bins });
+            levels.push(Level { max_span, shift, columns, rows, first_bin: bins });
             bins += columns * rows;
-            if columns * rows == 1 {
+            if max_span >= width.max(height) - 1 {
                 break;
             }
         }
@@ -74,7 +83,7 @@ impl BoxIndex {
     /// An empty box is in no bin.
     fn bin_of(&self, tiles: TileBox) -> Option<usize> {
         let span = tiles.high[0].checked_sub(tiles.low[0])?.max(tiles.high[1] - tiles.low[1]);
-        let level = self.levels.iter().find(|level| span >> level.shift == 0)?;
+        let level = self.levels.iter().find(|level| span <= level.max_span)?;
         let [column, row] = tiles.low.map(|low| usize::from(low >> level.shift));
         Some(level.first_bin + row * level.columns + column)
     }
@@ -108,9 +117,8 @@ impl BoxIndex {
     /// Those nets, and some others nearby.
     fn candidates(&self, area: TileBox) -> impl Iterator<Item = usize> + '_ {
         let bins = self.levels.iter().flat_map(move |level| {
-            // A box reaches at most one bin past that of its corner.
             let range = |side: usize, count: usize| {
-                usize::from(area.low[side] >> level.shift).saturating_sub(1)
+                usize::from(area.low[side].saturating_sub(level.max_span) >> level.shift)
                     ..count.min(usize::from(area.high[side] >> level.shift) + 1)
             };
             let columns = range(0, level.columns);
