@@ -86,6 +86,9 @@ fn odd_names_are_nets_and_not_comments_or_titles() {
     assert_eq!(names("\"#x\",a,b,\"#x\"\na,\"#x\",0,b # note"), ["#x a b #x", "a #x - b"]);
     assert_eq!(names("top,bottom\n\"#x\",\na,\"#x\"\n,a"), ["#x a -", "- #x a"]);
     assert_eq!(names("\"#---\"\n\"#top shore\",\"rev 2\"\na,b\nb,a\n\"#---\""), ["a b", "b a"]);
+    assert_eq!(names("top,bottom\n\"top: c\",\na,\"top: c\"\n,a"), ["top: c a -", "- top: c a"]);
+    assert_eq!(names("\"left: c\",\n0,\"left: c\""), ["left: c -", "- left: c"]);
+    assert_eq!(names("top,bottom\na,b\n\"left: a, b\",\nb,a"), ["a b", "b a"]);
     assert_eq!(names("top a\nbottom a\nleft: top bottom"), ["top a", "bottom a"]);
     assert_eq!(names("top bottom\nbottom top"), ["top bottom", "bottom top"]);
     assert_eq!(names("\"a\"\"b\",c\nc,a\"b"), ["a\"b c", "c a\"b"]);

@@ -19,6 +19,9 @@ pub(super) enum Heading {
 const HEADINGS: [(&str, Heading); 4] =
     [("top", Heading::Top), ("bottom", Heading::Bottom), ("left", Heading::Left), ("right", Heading::Right)];
 
+/// How often each word occurs that could begin a comment or hold a heading.
+type Uses<'a> = FxHashMap<&'a str, usize>;
+
 pub(super) struct Line<'a> {
     pub number: usize,
     pub heading: Option<Heading>,
@@ -49,6 +52,33 @@ impl<'a> Line<'a> {
     pub fn is_empty(&self) -> bool {
         self.heading.is_none() && self.words.iter().all(|word| word.is_empty())
     }
+
+    /// Its first word if it has no heading, and whether that word stands alone.
+    fn first_word(&self) -> Option<(&'a str, bool)> {
+        let (first, rest) = self.words.split_first().filter(|_| self.heading.is_none())?;
+        Some((first, rest.iter().all(|word| word.is_empty())))
+    }
+
+    /// A spreadsheet may put a comment in quotes. A line that begins with `"#x"` is a row of nets, unless that word
+    /// occurs only there and stands alone or holds a blank, or stands alone and is a ruler such as `"#-----"`.
+    fn is_quoted_comment(&self, uses: &Uses) -> bool {
+        self.first_word().is_some_and(|(first, is_alone)| {
+            let is_text = uses.get(first) == Some(&1) && (is_alone || first.contains(' '));
+            first.starts_with('#') && (is_text || is_alone && !first.contains(char::is_alphanumeric))
+        })
+    }
+
+    /// A spreadsheet may put a whole line in quotes, as in `"top: 1, 2"`. If that cell occurs again, it is a net.
+    fn unquote_heading(&mut self, uses: &Uses) -> Result<()> {
+        if let Some((cell, true)) = self.first_word()
+            && let (heading @ Some(_), text) = split_heading(cell)
+            && uses.get(cell) == Some(&1)
+            && !cell.contains('"')
+        {
+            *self = Self { number: self.number, heading, words: words_of(text, None)?, text };
+        }
+        Ok(())
+    }
 }
 
 /// The lines that hold more than a comment.
@@ -72,7 +102,11 @@ pub(super) fn split<'a>(source: &'a Source, warnings: &mut Vec<String>) -> Resul
             lines.try_push(Line { number, heading, words, text })?;
         }
     }
-    remove_quoted_comments(&mut lines)?;
+    let uses = count_doubtful_words(&lines)?;
+    lines.retain(|line| !line.is_quoted_comment(&uses));
+    for line in &mut lines {
+        line.unquote_heading(&uses).map_err(|error| error.in_file(source.place(line.number)))?;
+    }
     warnings.extend(doubts.into_iter().flatten());
     if lines.is_empty() {
         warnings.push(format!("{}: the channel is empty", source.name()));
@@ -96,38 +130,24 @@ fn doubt_in_table(row: &str) -> Option<String> {
 
 /// A line's heading, if it has one, and the rest of it.
 fn split_heading(text: &str) -> (Option<Heading>, &str) {
-    // A spreadsheet may have put the whole line in quotes, or the heading alone in a cell of its own.
-    let only_cell =
-        text.trim_end_matches([',', ';']).strip_prefix('"').and_then(|cell| cell.strip_suffix('"'));
-    let headed = only_cell.filter(|cell| !cell.contains('"')).unwrap_or(text).split_once(':').and_then(
-        |(word, rest)| {
-            let (word, rest) = word.strip_prefix('"').zip(rest.strip_prefix('"')).unwrap_or((word, rest));
-            let known = HEADINGS.iter().find(|(name, _)| name.eq_ignore_ascii_case(word.trim()));
-            known.map(|&(_, heading)| (Some(heading), rest.strip_prefix([',', ';']).unwrap_or(rest)))
-        },
-    );
+    let headed = text.split_once(':').and_then(|(word, rest)| {
+        // A spreadsheet may have put the heading in a cell of its own, and that in quotes.
+        let (word, rest) = word.strip_prefix('"').zip(rest.strip_prefix('"')).unwrap_or((word, rest));
+        let known = HEADINGS.iter().find(|(name, _)| name.eq_ignore_ascii_case(word.trim()));
+        known.map(|&(_, heading)| (Some(heading), rest.strip_prefix([',', ';']).unwrap_or(rest)))
+    });
     headed.unwrap_or((None, text))
 }
 
-/// A spreadsheet may put a comment in quotes too. A line that begins with `"#x"` is a row of nets, unless that word
-/// occurs only there and stands alone or holds a blank, or stands alone and is a ruler such as `"#-----"`.
-fn remove_quoted_comments(lines: &mut Vec<Line>) -> Result<()> {
-    let mut uses = FxHashMap::<&str, usize>::default();
-    for &word in lines.iter().flat_map(|line| &line.words).filter(|word| word.starts_with('#')) {
-        uses.try_reserve(1)?;
-        *uses.entry(word).or_default() += 1;
-    }
-    lines.retain(|line| match &line.words[..] {
-        [first, rest @ ..] if line.heading.is_none() && first.starts_with('#') => {
-            let (is_unique, is_alone) =
-                (uses.get(first) == Some(&1), rest.iter().all(|word| word.is_empty()));
-            let is_comment = is_unique && (is_alone || first.contains(' '))
-                || is_alone && !first.contains(char::is_alphanumeric);
-            !is_comment
+fn count_doubtful_words<'a>(lines: &[Line<'a>]) -> Result<Uses<'a>> {
+    let mut uses = Uses::default();
+    for &word in lines.iter().flat_map(|line| &line.words) {
+        if word.starts_with('#') || split_heading(word).0.is_some() {
+            uses.try_reserve(1)?;
+            *uses.entry(word).or_default() += 1;
         }
-        _ => true,
-    });
-    Ok(())
+    }
+    Ok(uses)
 }
 
 /// What lies before and after the quote that ends a word. Within the word, `""` stands for one quote.

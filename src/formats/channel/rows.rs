@@ -50,8 +50,13 @@ fn cells_of(row: &str) -> impl Iterator<Item = &str> + Clone {
     row.split(DELIMITERS).map(str::trim)
 }
 
+/// How many of the words are `top`, and how many `bottom`.
+pub(super) fn count_titles<'a>(words: impl Iterator<Item = &'a str> + Clone) -> [usize; 2] {
+    ["top", "bottom"].map(|title| words.clone().filter(|word| word.eq_ignore_ascii_case(title)).count())
+}
+
 pub(super) fn has_titles<'a>(words: impl Iterator<Item = &'a str> + Clone) -> bool {
-    ["top", "bottom"].iter().all(|title| words.clone().any(|word| word.eq_ignore_ascii_case(title)))
+    !count_titles(words).contains(&0)
 }
 
 /// A warning if a cell holds a spreadsheet's error.

@@ -4,6 +4,7 @@
 use rustc_hash::FxHashMap;
 
 use super::lines::{self, Heading, Line};
+use super::rows::count_titles;
 use super::titles::{self, Titles};
 use crate::channel::Channel;
 use crate::channel::problem::{MAX_COLUMNS, MAX_NET_NUMBER, NetIndex};
@@ -43,10 +44,7 @@ impl Channel {
         let mut lines = lines::split(source, &mut warnings)?;
         let exit_lines = memory::collected(lines.extract_if(.., is_exit))?;
         // A word that leaves the channel at one end is a net, and no title.
-        let may_have_titles = !exit_lines
-            .iter()
-            .flat_map(|line| &line.words)
-            .any(|word| ["top", "bottom"].iter().any(|title| word.eq_ignore_ascii_case(title)));
+        let may_have_titles = count_titles(exit_lines.iter().flat_map(|line| &line.words).copied()) == [0, 0];
         if may_have_titles {
             titles::move_to_headings(&mut lines);
         }

@@ -3,6 +3,7 @@
 //! `top` and `bottom` are also good names for nets, so they are titles only if each occurs nowhere else as a net.
 
 use super::lines::{Heading, Line};
+use super::rows::count_titles;
 
 /// A row of titles, and the place in it of each.
 pub(super) struct Titles {
@@ -70,7 +71,5 @@ pub(super) fn move_to_headings(lines: &mut [Line]) {
 }
 
 fn are_titles<'a>(words: impl Iterator<Item = &'a str> + Clone) -> bool {
-    ["top", "bottom"]
-        .iter()
-        .all(|title| words.clone().filter(|word| word.eq_ignore_ascii_case(title)).count() == 1)
+    count_titles(words) == [1, 1]
 }
