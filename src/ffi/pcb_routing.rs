@@ -73,8 +73,8 @@ pub extern "C" fn gln_create_routed_pcb(routing: gln_pcb_routing, pcb: Out<gln_p
     call(|| pcb.required("pcb")?.set(gln_pcb::new(routing.read(|routing| Ok(routing.board().try_clone()?))?)))
 }
 
-/// Reads a figure: "nets", "met_nets", "open_nets", "changed_nets", "length", "vias", "max_miss", or "cut_pads",
-/// the pads that new copper may cut off from their pours.
+/// Reads a figure: "nets", "met_nets", "open_nets", "changed_nets", "length", "vias", "max_miss", "cut_pads", which
+/// are the pads that new copper may cut off from their pours, or "acute_corners", which routing could not avoid.
 #[unsafe(no_mangle)]
 pub extern "C" fn gln_get_pcb_routing_statistic(
     routing: gln_pcb_routing,

@@ -64,3 +64,36 @@ fn acute_corners(board: &Board, task: &Task) -> BTreeMap<Place, (Point, [Point; 
     });
     corners.collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Options;
+    use crate::pcb::{self, Metric, PadShape, Reference, Rules};
+
+    #[test]
+    fn a_routing_that_admits_to_an_acute_corner_is_sound_but_misses_its_constraints() -> crate::Result<()> {
+        let mut given = Board::new(&["F.Cu", "B.Cu"])?;
+        given.add_net("A", "Default")?;
+        let shape = PadShape::Rectangle { size: [0.3, 0.3], radius: 0.0 };
+        given.add_pad("U1.1", "A", Some("F.Cu"), [0.0, 0.0], 0.0, shape)?;
+        given.add_pad("U2.1", "A", Some("F.Cu"), [2.0, 3.0], 0.0, shape)?;
+        let mut routed = given.clone();
+        routed.add_track("A", "F.Cu", &[[0.0, 0.0], [5.0, 0.0]], 0.25, false)?;
+        routed.add_track("A", "F.Cu", &[[5.0, 0.0], [2.0, 3.0]], 0.25, false)?;
+        let mut rules = Rules::new();
+        rules.add_group("bus", &["A"], Metric::Length, 1.0, Reference::Longest)?;
+        let mut routing = pcb::compare(&given, &routed, &rules, &Options::new())?;
+        assert!(routing.verify().is_err_and(|error| error.to_string().contains("acute")));
+
+        // A corner that the given board had already is the designer's.
+        assert!(new_in(&routed, &routed, &routing.task).is_empty());
+        let corners = new_in(&routed, &given, &routing.task);
+        let warnings = Vec::from_iter(corners.iter().map(|corner| corner.warning(&given)));
+        assert_eq!(warnings, ["a track of A turns an acute corner at (5.000, 0.000)"]);
+        routing.flaws.acute_corners = corners;
+        assert!(!routing.meets_constraints());
+        assert_eq!(routing.statistics().get("acute_corners")?, 1.0);
+        routing.verify()
+    }
+}

@@ -187,7 +187,7 @@ impl Routing {
             && self.nets.iter().all(|net| net.status == Status::Ok)
     }
 
-    /// `nets`, `met_nets`, `open_nets`, `changed_nets`, `cut_pads`, `length`, `vias` and `max_miss`.
+    /// `nets`, `met_nets`, `open_nets`, `changed_nets`, `cut_pads`, `acute_corners`, `length`, `vias` and `max_miss`.
     pub fn statistics(&self) -> Statistics {
         let count = |test: fn(&&NetReport) -> bool| self.nets.iter().filter(test).count() as f64;
         Statistics::new([
@@ -196,6 +196,7 @@ impl Routing {
             ("open_nets", count(|net| net.status == Status::Open)),
             ("changed_nets", count(|net| net.is_changed)),
             ("cut_pads", self.flaws.cut_pads as f64),
+            ("acute_corners", self.flaws.acute_corners.len() as f64),
             ("length", self.nets.iter().fold(0.0, |sum, net| sum + net.extent.length).round() / MM),
             ("vias", self.nets.iter().map(NetReport::vias).sum::<usize>() as f64),
             ("max_miss", self.nets.iter().fold(0.0, |most, net| net.miss.max(most)).round() / MM),

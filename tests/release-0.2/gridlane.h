@@ -2105,8 +2105,8 @@ int32_t gln_free_pcb_routing(gln_pcb_routing routing);
 int32_t gln_create_routed_pcb(gln_pcb_routing routing, gln_pcb *pcb);
 
 /**
- * Reads a figure: "nets", "met_nets", "open_nets", "changed_nets", "length", "vias", "max_miss", or "cut_pads",
- * the pads that new copper may cut off from their pours.
+ * Reads a figure: "nets", "met_nets", "open_nets", "changed_nets", "length", "vias", "max_miss", "cut_pads", which
+ * are the pads that new copper may cut off from their pours, or "acute_corners", which routing could not avoid.
  */
 int32_t gln_get_pcb_routing_statistic(gln_pcb_routing routing, const char *name, double *value);
 
