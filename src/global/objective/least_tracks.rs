@@ -125,10 +125,6 @@ impl Search<'_, '_> {
             let next = done + (1.0 - done) / 3.0;
             let trial = self.job.within(done..next, || self.try_tracks(count))?;
             done = next;
-            let faults = |grid: &Grid| {
-                let totals = grid.totals();
-                [totals.unrouted, totals.out_of_bounds, totals.via_overflow, totals.overflow]
-            };
             let is_sound =
                 faults(&trial.grid).into_iter().zip(faults(&best.grid)).all(|(new, old)| new <= old);
             let merit = |grid: &Grid| (faults(grid), peak(grid), grid.totals().cost);
@@ -154,7 +150,10 @@ impl Search<'_, '_> {
                 break;
             }
             let strategy = Strategy { seed: self.strategy.seed.wrapping_add(retry), ..*self.strategy };
-            routing = self.job.within(1.0..1.0, || self.route(&grid, &strategy))?;
+            let again = self.job.within(1.0..1.0, || self.route(&grid, &strategy))?;
+            if faults(&again.grid) < faults(&routing.grid) {
+                routing = again;
+            }
         }
         Ok(routing)
     }
@@ -174,4 +173,10 @@ impl Search<'_, '_> {
         }
         Ok(routing)
     }
+}
+
+/// What is wrong with a routing, the worst kind first.
+fn faults(grid: &Grid) -> [u64; 4] {
+    let totals = grid.totals();
+    [totals.unrouted, totals.out_of_bounds, totals.via_overflow, totals.overflow]
 }
