@@ -316,13 +316,15 @@ pub(crate) enum ViaOrigin {
 }
 
 impl Via {
-    /// Refuses an array of cuts that no real via has, before it is spelt out.
-    pub fn check_cut_count(columns: i64, rows: i64) -> Result<()> {
+    /// The box around an array of cuts that is centred on the origin. It refuses an array that no real via has.
+    pub fn cut_array(size: [i64; 2], pitch: [i64; 2], cuts @ [columns, rows]: [i64; 2]) -> Result<Rect> {
         const MAX_CUTS: i64 = 1 << 20;
         if columns.saturating_mul(rows) > MAX_CUTS {
             return Err(Error::too_large(format_args!("a via of {rows} by {columns} cuts is too large")));
         }
-        Ok(())
+        let span = [0, 1].map(|i| (cuts[i] - 1) * pitch[i] + size[i]);
+        check_range(&span)?;
+        Ok(Rect::new([0, 0], span).moved(span.map(|side| -side / 2)))
     }
 
     /// The via that has the shapes of `geometry` that lie on a routing layer, on the one above it, or between the two.

@@ -127,10 +127,10 @@ fn users_of(
         return Ok(users);
     }
     let tiles = patches.iter().map(Patch::tiles).fold(TileBox::EMPTY, TileBox::union);
-    for (step, (index, _)) in grid.routes_of(grid.nets_near(tiles)).enumerate() {
+    for (step, (index, route)) in grid.routes_of(grid.nets_near(tiles)).enumerate() {
         router.job.poll_at(step)?;
         let index = index as u32;
-        let suspects = grid.links_near(index, tiles).filter(|&link| test(link) || grid.excess(link) > 0);
+        let suspects = tiles.links_near(route).filter(|&link| test(link) || grid.excess(link) > 0);
         for link in suspects.filter(|&link| patches.iter().any(|patch| patch.contains(link))) {
             if grid.excess(link) > 0 {
                 overflowing.try_push(link)?;

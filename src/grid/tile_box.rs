@@ -1,6 +1,6 @@
 //! The bounding box of some tiles.
 
-use super::{Point, Segment};
+use super::{Link, Point, Segment};
 
 /// Columns and rows, ends included.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -60,6 +60,14 @@ impl TileBox {
             & (self.low[1] <= other.high[1])
             & (other.low[0] <= self.high[0])
             & (other.low[1] <= self.high[1])
+    }
+
+    /// The links of those segments of a route that enter the box.
+    pub fn links_near(self, route: &[Segment]) -> impl Iterator<Item = Link> + '_ {
+        route
+            .iter()
+            .filter(move |&&wire| Self::around_route(&[wire]).meets(self))
+            .flat_map(|wire| wire.links())
     }
 
     pub fn holds(self, other: Self) -> bool {

@@ -16,14 +16,6 @@ impl Grid {
         self.route_at(index as usize).into_iter().flatten().flat_map(|segment| segment.links())
     }
 
-    /// Those of the route's segments that enter `area`.
-    pub(crate) fn links_near(&self, index: u32, area: TileBox) -> impl Iterator<Item = Link> + '_ {
-        let segments = self.route_at(index as usize).into_iter().flatten();
-        segments
-            .filter(move |&&wire| TileBox::around_route(&[wire]).meets(area))
-            .flat_map(|wire| wire.links())
-    }
-
     pub(crate) fn route_box(&self, index: u32) -> TileBox {
         self.wiring.boxes[index as usize]
     }

@@ -46,10 +46,7 @@ impl Design {
         let (&ViaRule { layer, cut, cut_pitch, enclosures, .. }, [columns, rows]) =
             (self.via_rule_named(rule)?, cuts.map(i64::from));
         ensure!(columns > 0 && rows > 0, "via {name:?} needs at least one column and one row of cuts");
-        Via::check_cut_count(columns, rows)?;
-        let span = [0, 1].map(|i| ([columns, rows][i] - 1) * cut_pitch[i] + cut.sides()[i]);
-        check_range(&span)?;
-        let array = Rect::new([0, 0], span).moved(span.map(|side| -side / 2));
+        let array = Via::cut_array(cut.sides(), cut_pitch, [columns, rows])?;
         let first = Rect::new([0, 0], cut.sides()).moved(array.low);
         let metal =
             [0, 1].map(|side| (LayerId::Routing(layer + side), array.grown(enclosures[usize::from(side)])));

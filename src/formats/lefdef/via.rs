@@ -2,7 +2,6 @@
 
 use super::library::{Geometry, Library, Undefined, add_geometry};
 use super::tokens::Tokens;
-use crate::design::geometry::check_range;
 use crate::design::{LayerId, Rect, Via};
 use crate::error::{Error, Result};
 use crate::memory::TryPush;
@@ -51,13 +50,10 @@ impl<'a> ViaArray<'a> {
     /// Adds the cuts and the metal that the parameters describe, if there were any.
     pub fn add_geometry(&self, geometry: &mut Geometry) -> Result<()> {
         let [columns, rows] = self.cuts.map(|count| count.max(1));
-        Via::check_cut_count(columns, rows)?;
         let pitch = [0, 1].map(|i| self.cut_size[i] + self.cut_spacing[i]);
-        let span = [0, 1].map(|i| [columns, rows][i] * pitch[i] - self.cut_spacing[i]);
-        check_range(&span)?;
-        let corner = [0, 1].map(|i| self.origin[i] - span[i] / 2);
+        let array = Via::cut_array(self.cut_size, pitch, [columns, rows])?.moved(self.origin);
         for (side, layer) in [self.layers[0], self.layers[2]].into_iter().enumerate() {
-            let metal = Rect::new([0, 0], span).moved(corner).grown(self.enclosures[side]);
+            let metal = array.grown(self.enclosures[side]);
             add_geometry(geometry, layer, [metal.moved(self.offsets[side])])?;
         }
         let invalid = |text| Error::invalid(format_args!("{text:?} is not a cut pattern"));
@@ -66,7 +62,7 @@ impl<'a> ViaArray<'a> {
         for row in 0..rows {
             let present = (0..columns)
                 .filter(|&column| pattern.as_ref().is_none_or(|pattern| pattern.has(row, column)));
-            let first = Rect::new([0, 0], self.cut_size).moved(corner);
+            let first = Rect::new([0, 0], self.cut_size).moved(array.low);
             add_geometry(
                 geometry,
                 self.layers[1],

@@ -62,7 +62,7 @@ impl IgnoredUsage {
         self.0.shrink_to(1 << 10);
         let area = if yielding.is_empty() { grid.route_box(index) } else { claimable_area(grid, index) };
         for &owner in [index].iter().chain(yielding) {
-            for link in grid.links_near(owner, area) {
+            for link in area.links_near(grid.route_at(owner as usize).unwrap_or_default()) {
                 let Link { from: Point { layer, .. }, axis } = link;
                 if model.has_congestion_term()
                     || u64::from(grid.residual_capacity(link)) < net.demand(graph, layer, axis)

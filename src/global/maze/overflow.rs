@@ -47,8 +47,11 @@ impl OverflowingLinks {
 
     /// Those on a net's route that overflow now.
     pub(super) fn crossed_by<'a>(&'a self, grid: &'a Grid, index: u32) -> impl Iterator<Item = Link> + 'a {
-        let segments = grid.route_at(index as usize).into_iter().flatten();
-        segments.flat_map(|&segment| self.on(segment)).filter(|&link| grid.excess(link) > 0)
+        self.along(grid, grid.route_at(index as usize).unwrap_or_default())
+    }
+
+    fn along<'a>(&'a self, grid: &'a Grid, route: &'a [Segment]) -> impl Iterator<Item = Link> + 'a {
+        route.iter().flat_map(|&segment| self.on(segment)).filter(|&link| grid.excess(link) > 0)
     }
 
     #[inline]
@@ -70,8 +73,7 @@ impl OverflowingLinks {
         let near = self.nearby.iter().filter(|&&index| grid.route_box(index).meets(tiles));
         for (step, (index, route)) in grid.routes_of(near.map(|&index| index as usize)).enumerate() {
             router.job.poll_at(step)?;
-            let mut links = route.iter().flat_map(|&segment| self.on(segment));
-            if links.any(|link| grid.excess(link) > 0) && router.may_move(index as u32) {
+            if self.along(grid, route).next().is_some() && router.may_move(index as u32) {
                 users.try_push(index as u32)?;
             }
         }

@@ -301,8 +301,9 @@ impl Pass<'_, '_> {
             }
         }
         routes.set(id, new)?;
-        routes.is_refined[id.index()] =
-            self.refines_junctions() && self.leaves_nothing_to_refine(net, routes.boxes[id.index()]);
+        if self.refines_junctions() && self.leaves_nothing_to_refine(net, routes.boxes[id.index()]) {
+            routes.is_refined[id.index()] = true;
+        }
         Ok(())
     }
 }
