@@ -40,6 +40,13 @@ fn every_form_gives_the_same_channel() {
         ",top,bottom\n0,1,2\n1,2,0\n2,0,0\n3,3,1",
         "top,1,2,0,3\nbottom,2,0,0,1",
         "\"#nets\",,,\n1,2,0,3\n2,0,0,1",
+        "top\tbottom\n1\t2\n2\t\n0\t\n3\t1\n\t\n",
+        "\t1\t2\t0\t3\n\t2\t0\t0\t1",
+        "\"#col\",\"bottom\",\"top\"\n1,2,1\n2,0,2\n4,1,3",
+        "1,2,1,\"#in, out\"\n2,0,2\n4,1,3",
+        "\"#channel\",\"rev\"\n1,2,0,3\n2,0,0,1",
+        "top,bottom\t# shores\n1,2\t# first\n2,0\t// second\n0,0\n3,1",
+        "top bottom # nets, by column\n1 2\n2 0\n0 0\n3 1",
         "0 2 1\n1 0 2\n2 0 0\n3 1 3",
     ] {
         let (channel, warnings) = try_read(text, "").unwrap_or_else(|error| panic!("{text:?}: {error}"));
@@ -177,8 +184,14 @@ fn a_result_reads_back_as_it_was() {
 #[test]
 fn a_cell_that_may_be_misread_gets_a_warning_with_its_line() {
     for (text, expected) in [
+        ("top;bottom\n1,0;0,0\n0,0;1,0", "file: \"0,0\" is read as the name of a net"),
         ("top,bottom\na,b\n#RST,#RST\nb,a", "file:3: #RST begins a comment"),
-        ("#,top,bottom\ntop: a,b\nbottom: b,a", "file:1: # begins a comment"),
+        ("#,top,bottom\n1,a,0\n2,0,0\n3,0,a", "file:1: this is a comment, so the bottom shore comes first"),
+        (
+            "\n# id top bottom\n1 a 0\n2 0 0\n3 0 a",
+            "file:2: this is a comment, so the bottom shore comes first",
+        ),
+        ("a\tb\ta\tb\t\n\ta\tb\ta\tb", "file:2: a tab before the first net is passed over"),
         ("top,bottom,note\na,b,\"two\nlines\"\nb,a,\"open", "file:4: a quote is never closed"),
     ] {
         let (_, warnings) = try_read(text, "").unwrap();
@@ -193,6 +206,7 @@ fn a_titled_table_must_agree_with_its_header() {
     let columns = |text| try_read(text, "").map(|(channel, _)| channel.top().len());
     assert_eq!(columns("2 2\ntop,bottom\n1,2\n2,1").unwrap(), 2);
     assert_eq!(columns("3\ntop,bottom\n1,2\n2,1\n,").unwrap(), 3);
+    assert_eq!(columns("top\tbottom\n1\t2\n\t\n2\t1").unwrap(), 3);
     assert_eq!(columns("9\ncolumn,top,bottom\n1,1,2\n4,2,1").unwrap(), 9);
     assert_eq!(columns("top,bottom,a,b\nb,a,top,bottom\n,,,").unwrap(), 4);
     // Here the header counts the second line, so that holds two nets.

@@ -3,9 +3,10 @@
 use rustc_hash::FxHashMap;
 
 use super::rows::{self, DELIMITERS, Rows};
+use super::words::{self, words_of};
 use crate::error::Result;
 use crate::formats::source::Source;
-use crate::memory::{self, TryPush};
+use crate::memory::TryPush;
 
 /// What a word with a colon, at the start of a line, says that the line holds.
 #[derive(Clone, Copy, PartialEq)]
@@ -19,7 +20,7 @@ pub(super) enum Heading {
 const HEADINGS: [(&str, Heading); 4] =
     [("top", Heading::Top), ("bottom", Heading::Bottom), ("left", Heading::Left), ("right", Heading::Right)];
 
-/// How often each word occurs that could begin a comment or hold a heading.
+/// How often each word occurs, for the lines whose first word could be a comment or a heading in quotes.
 type Uses<'a> = FxHashMap<&'a str, usize>;
 
 pub(super) struct Line<'a> {
@@ -31,16 +32,24 @@ pub(super) struct Line<'a> {
 }
 
 impl<'a> Line<'a> {
-    /// The character between its cells, if it is a row of a table.
+    /// The character between its cells, if it is a row of a table. Tabs that only line up a table delimit nothing.
     pub fn delimiter(&self) -> Option<char> {
-        DELIMITERS.into_iter().find(|&delimiter| self.text.contains(delimiter))
+        let text = words::uncommented(self.text);
+        DELIMITERS
+            .into_iter()
+            .find(|&delimiter| text.contains(delimiter))
+            .filter(|_| !self.has_tabs_in_a_row())
     }
 
     /// Whether it has tabs in a row, which a spreadsheet means as an empty cell and a person as one gap.
     pub fn has_tabs_in_a_row(&self) -> bool {
-        let comment = self.text.match_indices('#').find(|&(at, _)| !self.text[..at].ends_with('"'));
-        let uncommented = comment.map_or(self.text, |(at, _)| &self.text[..at]);
-        uncommented.trim().split('\t').skip(1).any(|cell| cell.trim().is_empty())
+        words::uncommented(self.text).trim().split('\t').skip(1).any(|cell| cell.trim().is_empty())
+    }
+
+    /// If tabs separate its words and it has no heading, how many tabs come before the first.
+    pub fn leading_tabs(&self) -> Option<usize> {
+        (self.heading.is_none() && words::uncommented(self.text).trim().contains('\t'))
+            .then(|| self.text.bytes().take_while(|&byte| byte == b'\t').count())
     }
 
     /// Its words or, given a delimiter, its cells, which may hold spaces.
@@ -59,12 +68,12 @@ impl<'a> Line<'a> {
         Some((first, rest.iter().all(|word| word.is_empty())))
     }
 
-    /// A spreadsheet may put a comment in quotes. A line that begins with `"#x"` is a row of nets, unless that word
-    /// occurs only there and stands alone or holds a blank, or stands alone and is a ruler such as `"#-----"`.
+    /// A spreadsheet may put a comment in quotes. A line that begins with `"#x"` is a row of nets, unless none of its
+    /// words occurs again, or it is only a ruler such as `"#-----"`.
     fn is_quoted_comment(&self, uses: &Uses) -> bool {
+        let is_text = || self.words.iter().all(|word| word.is_empty() || uses.get(word) == Some(&1));
         self.first_word().is_some_and(|(first, is_alone)| {
-            let is_text = uses.get(first) == Some(&1) && (is_alone || first.contains(' '));
-            first.starts_with('#') && (is_text || is_alone && !first.contains(char::is_alphanumeric))
+            first.starts_with('#') && (is_text() || is_alone && !first.contains(char::is_alphanumeric))
         })
     }
 
@@ -85,21 +94,25 @@ impl<'a> Line<'a> {
 pub(super) fn split<'a>(source: &'a Source, warnings: &mut Vec<String>) -> Result<Vec<Line<'a>>> {
     let (mut lines, mut rows, mut doubts) = (Vec::new(), Rows::of(source.text()), [None, None]);
     // Only a table with titles has columns of notes, in which a cell may hold line breaks.
-    let mut is_titled = false;
+    let (mut is_titled, mut has_tabs_between_cells) = (false, false);
     while let Some((number, text)) = rows.next(|line| is_titled && opens_a_cell(line)) {
         // Spreadsheets read this first line as the choice of a delimiter.
         if number == 1 && ["sep=,", "sep=;"].contains(&text) {
             continue;
         }
         let (heading, text) = split_heading(text);
-        let doubt = if is_titled { doubt_in_table(text) } else { rows::hidden_titles(text) };
+        let doubt = is_titled.then(|| doubt_in_table(text)).flatten();
         for (first, doubt) in doubts.iter_mut().zip([rows::failed_formula(text), doubt]) {
             *first = first.take().or(doubt.map(|doubt| format!("{}: {doubt}", source.place(number))));
         }
         let words = words_of(text, None).map_err(|error| error.in_file(source.place(number)))?;
-        if heading.is_some() || !words.is_empty() {
-            is_titled |= heading.is_none() && rows::has_titles(words.iter().copied());
-            lines.try_push(Line { number, heading, words, text })?;
+        let line = Line { number, heading, words, text };
+        if !is_titled && heading.is_none() && rows::has_titles(line.words.iter().copied()) {
+            (is_titled, has_tabs_between_cells) = (true, line.delimiter() == Some('\t'));
+        }
+        let is_empty_row = has_tabs_between_cells && text.contains('\t') && text.trim().is_empty();
+        if heading.is_some() || !line.words.is_empty() || is_empty_row {
+            lines.try_push(line)?;
         }
     }
     let uses = count_doubtful_words(&lines)?;
@@ -140,58 +153,14 @@ fn split_heading(text: &str) -> (Option<Heading>, &str) {
 }
 
 fn count_doubtful_words<'a>(lines: &[Line<'a>]) -> Result<Uses<'a>> {
+    let is_doubtful = |(first, _): (&str, bool)| first.starts_with('#') || split_heading(first).0.is_some();
     let mut uses = Uses::default();
+    for line in lines.iter().filter(|line| line.first_word().is_some_and(is_doubtful)) {
+        uses.try_reserve(line.words.len())?;
+        uses.extend(line.words.iter().map(|&word| (word, 0)));
+    }
     for &word in lines.iter().flat_map(|line| &line.words) {
-        if word.starts_with('#') || split_heading(word).0.is_some() {
-            uses.try_reserve(1)?;
-            *uses.entry(word).or_default() += 1;
-        }
+        uses.get_mut(word).into_iter().for_each(|count| *count += 1);
     }
     Ok(uses)
-}
-
-/// What lies before and after the quote that ends a word. Within the word, `""` stands for one quote.
-fn split_at_closing_quote(text: &str) -> Option<(&str, &str)> {
-    let mut end = text.find('"')?;
-    while text[end + 1..].starts_with('"') {
-        end += 2 + text[end + 2..].find('"')?;
-    }
-    Some((&text[..end], &text[end + 1..]))
-}
-
-fn words_of(mut rest: &str, delimiter: Option<char>) -> Result<Vec<&str>> {
-    let is_separator =
-        |character: char| delimiter.map_or(character == ',' || character == ';', |it| it == character);
-    let mut words = memory::with_capacity(3)?;
-    let mut cell_is_empty = true;
-    loop {
-        rest =
-            rest.trim_start_matches(|character: char| character.is_whitespace() && !is_separator(character));
-        if rest.is_empty() || ["#", "\"# ", "\"#\"", "//"].iter().any(|mark| rest.starts_with(mark)) {
-            if cell_is_empty && !words.is_empty() {
-                words.try_push("")?;
-            }
-            return Ok(words);
-        }
-        if let Some(after) = rest.strip_prefix(is_separator) {
-            if cell_is_empty {
-                words.try_push("")?;
-            }
-            (rest, cell_is_empty) = (after, true);
-            continue;
-        }
-        let word_end = || {
-            let is_comment = |text: &str| [" #", " //"].iter().any(|mark| text.starts_with(mark));
-            let mut characters = rest.char_indices();
-            let end = characters.find(|&(at, character)| {
-                is_separator(character)
-                    || character.is_whitespace() && (delimiter.is_none() || is_comment(&rest[at..]))
-            });
-            rest[..end.map_or(rest.len(), |(at, _)| at)].trim_end().len()
-        };
-        let quoted = rest.strip_prefix('"').and_then(split_at_closing_quote);
-        let (word, after) = quoted.unwrap_or_else(|| rest.split_at(word_end()));
-        words.try_push(word)?;
-        (rest, cell_is_empty) = (after, false);
-    }
 }

@@ -65,10 +65,11 @@ pub(super) fn failed_formula(row: &str) -> Option<String> {
     Some(format!("{value} is a spreadsheet's error, and the rest of the line is read as a comment"))
 }
 
-/// A warning if `#` is the title of the column numbers. Without the titles, the two shores may be swapped.
-pub(super) fn hidden_titles(row: &str) -> Option<String> {
-    let is_hidden = row.strip_prefix('#')?.starts_with([',', ';']) && has_titles(cells_of(row));
-    is_hidden.then(|| "# begins a comment; write \"column\" in its place if these are titles".into())
+/// Whether a comment is a row of titles that ends in `top` and `bottom`, in that order.
+pub(super) fn names_top_first(comment: &str) -> bool {
+    let mut words =
+        comment.rsplit(|character: char| !character.is_alphanumeric()).filter(|word| !word.is_empty());
+    ["bottom", "top"].iter().all(|title| words.next().is_some_and(|word| word.eq_ignore_ascii_case(title)))
 }
 
 /// A warning if what begins a comment looks like the name of a net, which a spreadsheet does not put in quotes.

@@ -1,25 +1,21 @@
 //! Reads a channel's terminals: as two rows, as a header and `top bottom` lines, or as YACR's
 //! `column bottom top` lines.
 
-use rustc_hash::FxHashMap;
-
 use super::lines::{self, Heading, Line};
-use super::rows::count_titles;
+use super::nets::{count, is_blank, lone_terminal_warnings, name_warning, number_nets};
+use super::rows::{count_titles, names_top_first};
 use super::titles::{self, Titles};
 use crate::channel::Channel;
-use crate::channel::problem::{MAX_COLUMNS, MAX_NET_NUMBER, NetIndex};
-use crate::error::{Error, Result, ensure};
+use crate::channel::problem::MAX_COLUMNS;
+use crate::error::{Error, Result};
 use crate::formats::source::Source;
 use crate::job::Job;
-use crate::memory::{self, TryPush};
+use crate::memory;
 use crate::options::Options;
 use crate::options::channel::Format;
 
 /// What reading takes for each byte of an ordinary file.
 const MEMORY_PER_BYTE: usize = 8;
-
-/// How many nets with one terminal get a warning each. The rest are only counted.
-const MAX_NETS_WARNED_OF: usize = 5;
 
 /// The words of the top and of the bottom shore.
 type Shores<'a> = [Vec<&'a str>; 2];
@@ -52,21 +48,15 @@ impl Channel {
         job.advance(0.3)?;
         let titles = titles::find(&file.lines)
             .filter(|_| may_have_titles && job.options.channel.format != Format::Rows);
-        if titles.as_ref().is_none_or(|titles| titles.delimiter.is_none())
-            && let Some(line) = file.lines.iter().find(|line| line.has_tabs_in_a_row())
-        {
-            let place = source.place(line.number);
-            warnings
-                .push(format!("{place}: tabs in a row are read as one separator; write 0 for no terminal"));
+        if titles.as_ref().is_none_or(|titles| titles.delimiter.is_none()) {
+            warnings.extend(file.tab_warning());
         }
         let [top, bottom] = match (&titles, job.options.channel.format) {
             (Some(titles), _) => file.titled_with_header(titles, &mut warnings)?,
             (None, Format::Auto) => file.read_any(&mut warnings)?,
             (None, format) => file.read_as(format)?,
         };
-        warnings.extend(stray_name([&top, &bottom]).map(|word| {
-            format!("{}: most nets are numbers, but {word:?} is not, so all are read as names", source.name())
-        }));
+        warnings.extend(name_warning([&top, &bottom]).map(|cause| format!("{}: {cause}", source.name())));
         let [left, right] = [Heading::Left, Heading::Right].map(|heading| {
             let lines = exit_lines.iter().filter(|line| line.heading == Some(heading));
             memory::collected(lines.flat_map(|line| &line.words).copied().filter(|word| !is_blank(word)))
@@ -93,14 +83,40 @@ struct File<'a> {
 }
 
 impl<'a> File<'a> {
+    /// Without a row of titles, tabs are white space. A spreadsheet may have meant some of them as empty cells.
+    fn tab_warning(&self) -> Option<String> {
+        let indent = self.lines.iter().filter_map(Line::leading_tabs).min().unwrap_or(0);
+        self.lines.iter().find_map(|line| {
+            let cause = match line.leading_tabs() {
+                _ if line.has_tabs_in_a_row() => "tabs in a row are read as one separator",
+                Some(tabs) if tabs > indent => "a tab before the first net is passed over",
+                _ => return None,
+            };
+            Some(format!("{}: {cause}; write 0 for no terminal", self.source.place(line.number)))
+        })
+    }
+
+    /// YACR's form has the bottom shore first, whatever a comment above it says.
+    fn order_warning(&self) -> Option<String> {
+        let comments = (1..self.lines.first()?.number).zip(self.source.text().lines());
+        let (number, _) = comments.filter(|(_, comment)| names_top_first(comment)).last()?;
+        let place = self.source.place(number);
+        Some(format!(
+            "{place}: this is a comment, so the bottom shore comes first; write `column,top,bottom` for titles"
+        ))
+    }
+
     fn read_any(&self, warnings: &mut Vec<String>) -> Result<Shores<'a>> {
         if self.lines.is_empty() || self.lines.iter().any(|line| line.heading.is_some()) {
             return self.rows();
         }
         let mut readings = FORMATS.iter().filter_map(|format| Some((format, self.read_as(format.0).ok()?)));
-        let Some(((_, name, description), shores)) = readings.next() else {
+        let Some(((format, name, description), shores)) = readings.next() else {
             return self.read_as(self.likeliest_format());
         };
+        if *format == Format::Yacr {
+            warnings.extend(self.order_warning());
+        }
         if let Some(((_, other_name, other_description), _)) = readings.next() {
             warnings.push(format!(
                 "{}: read as {description}, but it could be {other_description}; say which with --format {name} \
@@ -300,90 +316,4 @@ impl<'a> File<'a> {
             _ => Err(self.source.error(line.number, format_args!("expected `{form}`, with {COUNT} fields"))),
         }
     }
-}
-
-/// The first name among nets that are mostly numbers. It may well be a unit, a title or a spreadsheet's `NaN`.
-fn stray_name<'a>(shores: [&[&'a str]; 2]) -> Option<&'a str> {
-    let words = shores.into_iter().flatten().copied().filter(|word| !is_blank(word));
-    let mut names = words.clone().filter(|word| whole_number(word).is_none());
-    let first = names.next()?;
-    (2 * (1 + names.count()) < words.count()).then_some(first)
-}
-
-/// A net with one terminal is legal, but is often a misspelling of another.
-fn lone_terminal_warnings(channel: &Channel, source: &Source) -> Result<Vec<String>> {
-    let mut lone = channel.nets().filter(|&net| channel.pins(net).len() == 1);
-    let name = |net: NetIndex| channel.net_name(channel.number(net));
-    let mut warnings = memory::collected(lone.by_ref().take(MAX_NETS_WARNED_OF).map(|net| {
-        let is_alike = |&other: &NetIndex| {
-            other != net
-                && name(net).zip(name(other)).is_some_and(|(one, other)| one.eq_ignore_ascii_case(other))
-        };
-        let hint = channel
-            .nets()
-            .find(is_alike)
-            .map(|other| format!("; net {} differs only in case", channel.label(other)));
-        let (file, label) = (source.name(), channel.label(net));
-        format!("{file}: net {label} has only one terminal, so it gets no wire{}", hint.unwrap_or_default())
-    }))?;
-    match lone.count() {
-        0 => {}
-        more => {
-            warnings.try_push(format!("{}: further nets with only one terminal: {more}", source.name()))?
-        }
-    }
-    Ok(warnings)
-}
-
-/// Whether a word stands for no terminal.
-fn is_blank(word: &str) -> bool {
-    word.is_empty() || word == "-" || whole_number(word) == Some(0)
-}
-
-/// Numerical programs write 7 as `7.0`, `7.000e+00` or `7E+00`.
-fn whole_number(word: &str) -> Option<i64> {
-    let decimal = || {
-        (word.contains('.') || word.contains('+'))
-            .then(|| word.parse::<f64>().ok())?
-            .filter(|number| number.fract() == 0.0)
-    };
-    word.parse().ok().or_else(|| decimal().map(|number| number as i64))
-}
-
-fn count(word: &str) -> Option<usize> {
-    whole_number(word)?.try_into().ok()
-}
-
-/// The words' own numbers if all have one. Otherwise they are names, numbered from 1 as they first appear.
-fn number_nets(lists: [Vec<&str>; 4]) -> Result<([Vec<u32>; 4], Vec<String>)> {
-    let own_number =
-        |word: &str| whole_number(word)?.try_into().ok().filter(|&number| number <= MAX_NET_NUMBER);
-    for word in lists.iter().flatten().filter(|word| word.starts_with('-')) {
-        ensure!(
-            whole_number(word).is_none_or(|number| number == 0),
-            "{word} is negative; write 0 for no terminal"
-        );
-    }
-    let numbered = lists.iter().flatten().all(|word| is_blank(word) || own_number(word).is_some());
-    let (mut known, mut names) = (FxHashMap::default(), Vec::new());
-    let mut numbers: [Vec<u32>; 4] = Default::default();
-    for (words, numbers) in lists.iter().zip(&mut numbers) {
-        numbers.try_reserve_exact(words.len())?;
-        for &word in words {
-            if is_blank(word) || numbered {
-                numbers.push(own_number(word).unwrap_or(0));
-                continue;
-            }
-            known.try_reserve(1)?;
-            let number = *known.entry(word).or_insert(names.len() as u32 + 1);
-            if number as usize > names.len() {
-                let mut name = String::new();
-                name.try_reserve_exact(word.len())?;
-                name.extend(word.split("\"\"").flat_map(|part| ["\"", part]).skip(1));
-                names.try_push(name)?;
-            }
-            numbers.push(number);
-        }
-    }
-    Ok((numbers, names))
 }

@@ -27,8 +27,7 @@ pub(super) fn find<'a>(lines: &[Line<'a>]) -> Option<Titles> {
     if header_words.count() > 2 || lines.iter().any(|line| line.heading.is_some()) {
         return None;
     }
-    // Tabs that only line up a table do not delimit cells.
-    let delimiter = lines[line].delimiter().filter(|_| !lines[line].has_tabs_in_a_row());
+    let delimiter = lines[line].delimiter();
     let words = lines[line].cells(delimiter).ok()?;
     let place = |title: &str| words.iter().position(|word| word.eq_ignore_ascii_case(title));
     let (top, bottom) = (place("top")?, place("bottom")?);
