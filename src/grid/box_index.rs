@@ -13,9 +13,9 @@ use crate::prefetch::prefetch;
 /// The finest bins are from 2² to 2⁴ tiles on a side: the smallest that do not outnumber the nets. Smaller ones give
 /// a query fewer nets to pass over, but few nets span less than 4 tiles.
 const FINEST_SHIFTS: [u32; 2] = [2, 4];
-/// A bin is 2² times narrower than its level's largest box. A query of one tile then covers 1.6 times the area in which
-/// the corners of the boxes that meet it can lie. Bins as wide as the boxes would cover 4 times that area, and finer
-/// ones would mostly be empty.
+/// A bin is 2² times narrower than its level's largest box, down to the finest size. A query of one tile then covers 1.6
+/// times the area in which the corners of the boxes that meet it can lie. Bins as wide as the boxes would cover 4 times
+/// that area, and finer ones would mostly be empty.
 const SUBDIVISION_SHIFT: u32 = 2;
 /// How many bins' lists a query follows at once. Each step along a list misses the cache, and these misses overlap.
 const LISTS_AT_ONCE: usize = 8;
@@ -23,7 +23,7 @@ const END: u32 = u32::MAX;
 
 #[derive(Clone, Copy, Debug)]
 struct Level {
-    /// The most by which the two sides of a box on this level differ, in tiles.
+    /// The greatest span, high minus low, of a box on this level, in tiles.
     max_span: u16,
     /// A bin is 2 to this power tiles on a side.
     shift: u32,

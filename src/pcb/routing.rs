@@ -187,7 +187,8 @@ impl Routing {
             && self.nets.iter().all(|net| net.status == Status::Ok)
     }
 
-    /// `nets`, `met_nets`, `open_nets`, `changed_nets`, `cut_pads`, `acute_corners`, `length`, `vias` and `max_miss`.
+    /// `nets`, `met_nets`, `open_nets`, `changed_nets`, `cut_pads`, `acute_corners`, `length`, `vias` and `max_miss`. Only
+    /// [`route`](super::route) counts acute corners; in a compared board they are faults that `verify` names.
     pub fn statistics(&self) -> Statistics {
         let count = |test: fn(&&NetReport) -> bool| self.nets.iter().filter(test).count() as f64;
         Statistics::new([

@@ -17,9 +17,13 @@ use crate::job::Job;
 use crate::memory;
 use crate::options::common::Effort;
 
-/// A routing with no more overflow than one for this many nets is worth a further negotiation.
+/// A routing with no more overflow than one track for this many nets is worth a further negotiation.
 const NETS_PER_NEAR_MISS: usize = 200;
-/// Whether the last few tracks of overflow go is partly chance, so a near miss is routed from up to this many seeds.
+/// So is one with this many tracks more, which gives a small problem the same chance.
+const SMALL_NEAR_MISS: usize = 4;
+/// That negotiation may work as on this many times the nets, since its success saves a track on every edge.
+const NEAR_MISS_WORK_FACTOR: usize = 16;
+/// Removing the last overflow is partly a matter of chance, so a near miss is routed from up to this many seeds.
 const SEEDS_PER_NEAR_MISS: u64 = 3;
 
 pub(super) fn route(grid: &Grid, indices: &[u32], strategy: &Strategy, job: &Job) -> Result<Routing> {
@@ -123,15 +127,13 @@ impl Search<'_, '_> {
             // The answer is usually nearer the bound than the sweep.
             let count = least + (most - least) / self.unit / 3 * self.unit;
             let next = done + (1.0 - done) / 3.0;
-            let trial = self.job.within(done..next, || self.try_tracks(count))?;
+            let trial = self.job.within(done..next, || self.try_tracks(count, &best.grid))?;
             done = next;
-            let is_sound =
-                faults(&trial.grid).into_iter().zip(faults(&best.grid)).all(|(new, old)| new <= old);
             let merit = |grid: &Grid| (faults(grid), peak(grid), grid.totals().cost);
-            if !is_sound {
+            let Some(trial) = trial else {
                 least = count + self.unit;
                 continue;
-            }
+            };
             most = count.min(peak(&trial.grid)).saturating_sub(self.unit);
             if merit(&trial.grid) < merit(&best.grid) {
                 *best = trial;
@@ -140,26 +142,26 @@ impl Search<'_, '_> {
         Ok(())
     }
 
-    fn try_tracks(&self, count: u64) -> Result<Routing> {
+    /// A routing with `count` tracks on each edge that has no more faults of any kind than `best`, if one is found.
+    fn try_tracks(&self, count: u64, best: &Grid) -> Result<Option<Routing>> {
         let mut grid = self.tracks.bare.clone();
         grid.replace_capacities(self.tracks.capacities(clamped(count))?)?;
-        let mut routing = self.route(&grid, self.strategy)?;
         let seeds = if self.strategy.effort == Effort::Fast { 1 } else { SEEDS_PER_NEAR_MISS };
-        for retry in 1..seeds {
-            if !self.is_near_miss(&routing) || self.job.out_of_time() {
+        for attempt in 0..seeds {
+            let strategy = Strategy { seed: self.strategy.seed.wrapping_add(attempt), ..*self.strategy };
+            let progress = if attempt == 0 { 0.0..1.0 } else { 1.0..1.0 };
+            let routing = self.job.within(progress, || self.route(&grid, &strategy))?;
+            if faults(&routing.grid).into_iter().zip(faults(best)).all(|(new, old)| new <= old) {
+                return Ok(Some(routing));
+            } else if !self.is_near_miss(&routing) || self.job.out_of_time() {
                 break;
             }
-            let strategy = Strategy { seed: self.strategy.seed.wrapping_add(retry), ..*self.strategy };
-            let again = self.job.within(1.0..1.0, || self.route(&grid, &strategy))?;
-            if faults(&again.grid) < faults(&routing.grid) {
-                routing = again;
-            }
         }
-        Ok(routing)
+        Ok(None)
     }
 
     fn is_near_miss(&self, routing: &Routing) -> bool {
-        let most = (4 + self.nets.len() / NETS_PER_NEAR_MISS) as u64 * self.unit;
+        let most = (SMALL_NEAR_MISS + self.nets.len() / NETS_PER_NEAR_MISS) as u64 * self.unit;
         (1..=most).contains(&routing.grid.totals().overflow)
     }
 
@@ -167,7 +169,7 @@ impl Search<'_, '_> {
         let mut routing = pipeline::route(grid, self.nets, strategy, self.job)?;
         if self.is_near_miss(&routing) {
             let overflowing = OverflowingLinks::new(routing.grid.overflowing_links())?;
-            let limit = StallLimit::of(strategy.effort, 16 * self.nets.len());
+            let limit = StallLimit::of(strategy.effort, NEAR_MISS_WORK_FACTOR * self.nets.len());
             Router::new(&mut routing.grid, Some(self.nets), strategy, self.job)?
                 .negotiate(overflowing, limit)?;
         }
