@@ -47,6 +47,8 @@ fn every_form_gives_the_same_channel() {
         "\"#channel\",\"rev\"\n1,2,0,3\n2,0,0,1",
         "top,bottom\t# shores\n1,2\t# first\n2,0\t// second\n0,0\n3,1",
         "top bottom # nets, by column\n1 2\n2 0\n0 0\n3 1",
+        "\"top:  1\",\" 2\",\"  \",\" 3\"\n\"bottom: 2\",\" 0\",\" 0\",\" 1\"",
+        "note,top,bottom\n\"left: unused\",1,2\nx,2,0\ny,0,0\nz,3,1",
         "0 2 1\n1 0 2\n2 0 0\n3 1 3",
     ] {
         let (channel, warnings) = try_read(text, "").unwrap_or_else(|error| panic!("{text:?}: {error}"));

@@ -77,14 +77,23 @@ impl<'a> Line<'a> {
         })
     }
 
-    /// A spreadsheet may put a whole line in quotes, as in `"top: 1, 2"`. If that cell occurs again, it is a net.
-    fn unquote_heading(&mut self, uses: &Uses) -> Result<()> {
-        if let Some((cell, true)) = self.first_word()
+    /// A spreadsheet may put a heading in quotes with what follows it, as in `"top: 1, 2"` or `"top: 1"," 2"`. The cell is
+    /// a net if it occurs again, and a note if it begins a row of a table with titles.
+    fn unquote_heading(&mut self, uses: &Uses, is_titled: bool) -> Result<()> {
+        if let Some((cell, is_alone)) = self.first_word()
             && let (heading @ Some(_), text) = split_heading(cell)
             && uses.get(cell) == Some(&1)
+            && (is_alone || !is_titled)
             && !cell.contains('"')
         {
-            *self = Self { number: self.number, heading, words: words_of(text, None)?, text };
+            let mut words = words_of(text, None)?;
+            if !is_alone {
+                words.try_reserve(self.words.len())?;
+                // An empty first cell has no word, but is a column.
+                words.resize(words.len().max(1), "");
+                words.extend(self.words[1..].iter().map(|word| word.trim()));
+            }
+            *self = Self { number: self.number, heading, words, text };
         }
         Ok(())
     }
@@ -118,7 +127,7 @@ pub(super) fn split<'a>(source: &'a Source, warnings: &mut Vec<String>) -> Resul
     let uses = count_doubtful_words(&lines)?;
     lines.retain(|line| !line.is_quoted_comment(&uses));
     for line in &mut lines {
-        line.unquote_heading(&uses).map_err(|error| error.in_file(source.place(line.number)))?;
+        line.unquote_heading(&uses, is_titled).map_err(|error| error.in_file(source.place(line.number)))?;
     }
     warnings.extend(doubts.into_iter().flatten());
     if lines.is_empty() {
