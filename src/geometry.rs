@@ -321,7 +321,7 @@ impl Arc {
         (0.5 + middle.cross(towards).atan2(middle.dot(towards)) / self.sweep).clamp(0.0, 1.0)
     }
 
-    /// The ends of chords that stay within [`CHORD_ERROR`] of it.
+    /// The ends of chords that stay within [`CHORD_ERROR`] of it, if [`MAX_CHORDS`] are enough for that.
     pub fn points(self) -> impl Iterator<Item = Point> {
         let spoke = self.start - self.centre;
         let angle = (8.0 * CHORD_ERROR / spoke.length()).sqrt().min(PI / 4.0);

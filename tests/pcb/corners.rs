@@ -64,3 +64,20 @@ fn only_a_pad_on_its_own_layer_hides_an_acute_corner() {
         assert_eq!(routing.verify().err().map(|error| error.to_string()).as_deref(), fault);
     }
 }
+
+#[test]
+fn what_is_left_of_an_arc_keeps_the_corner_of_the_designer() {
+    // An arc leaves the locked track's end back along it, and the result keeps a part of the arc. The arc is so large
+    // that its chords stray from it by more than the verifier's tolerance.
+    let on_arc = |angle: f64| [5.0 - 100.0 * angle.sin(), 100.0 - 100.0 * angle.cos()];
+    for end in [0.1, 0.13, 0.17] {
+        let mut result = empty_board();
+        add_open_net(&mut result, "A", [0.0, 0.0], on_arc(end));
+        add_tracks(&mut result, "A", &[[0.0, 0.0], [5.0, 0.0]], true);
+        let mut board = result.clone();
+        board.add_track("A", "F.Cu", &[[5.0, 0.0], on_arc(3.0), on_arc(6.0)], 0.1, false).unwrap();
+        result.add_track("A", "F.Cu", &[[5.0, 0.0], on_arc(end / 2.0), on_arc(end)], 0.1, false).unwrap();
+        let rules = group(&["A"], 1.0, Reference::Longest);
+        pcb::compare(&board, &result, &rules, &Options::new()).unwrap().verify().unwrap();
+    }
+}

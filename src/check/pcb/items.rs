@@ -66,10 +66,7 @@ impl Routing {
             .map(|old| old.segment);
         if let Some(middle) = segment.middle {
             let is_covered = old.any(|old| {
-                let chords = old.capsules();
-                let is_on = |point| {
-                    chords.iter().any(|chord| distance_to_segment(point, chord.a, chord.b) < TOLERANCE)
-                };
+                let is_on = |point| old.point_at(old.share_nearest_to(point)).distance(point) < TOLERANCE;
                 [segment.a, middle, segment.b].into_iter().all(is_on)
             });
             return if is_covered { Vec::new() } else { vec![segment] };
