@@ -27,6 +27,12 @@ pub(super) struct Node {
     pub radius: f64,
 }
 
+impl Node {
+    fn disc(&self) -> Capsule {
+        Capsule::disc(self.at, self.radius)
+    }
+}
+
 #[derive(Clone, Copy)]
 pub(super) enum Link {
     /// A track of the board, or a part of it if something joins it on the way.
@@ -155,31 +161,35 @@ impl Graph {
         let is_end: Vec<_> =
             self.incident.iter().map(|edges| edges.len() < 2 || edges.iter().any(is_via)).collect();
         for (one, &is_end) in is_end.iter().enumerate() {
-            let Node { at, layer, radius } = self.nodes[one];
             let pad = self.pads.get(one).map(|&pad| &board.pads[pad]);
             if pad.is_none() && !is_end {
                 continue;
             }
             job.poll()?;
-            let reach = pad.map_or(Bounds::EMPTY, Pad::bounds);
+            let own = self.nodes[one];
+            let reach = pad.map_or_else(|| own.disc().bounds(), Pad::bounds);
             for other in (0..self.nodes.len()).filter(|&other| other != one) {
                 let node = self.nodes[other];
-                let disc = Capsule::disc(node.at, node.radius);
-                let touches = match (pad, node.layer) {
-                    (Some(pad), Some(layer)) => {
-                        pad.layers.contains(layer) && reach.meets(&disc.bounds()) && pad.touches(&disc)
-                    }
-                    (Some(pad), None) => {
-                        pad.layers.0 & board.pads[self.pads[other]].layers.0 != 0 && pad.touches(&disc)
-                    }
-                    (None, _) => node.layer == layer && at.distance(node.at) < radius + node.radius,
-                };
-                if touches {
-                    self.join([one, other], Link::Contact, 1.0 + CONTACT_WEIGHT * at.distance(node.at));
+                if reach.meets(&node.disc().bounds()) && self.touch(board, [one, other], [own, node]) {
+                    self.join([one, other], Link::Contact, 1.0 + CONTACT_WEIGHT * own.at.distance(node.at));
                 }
             }
         }
         Ok(())
+    }
+
+    /// Whether the copper of two nodes overlaps, if it is as wide as `nodes` say. If only one is a pad, that is the first.
+    fn touch(&self, board: &Board, numbers: [usize; 2], nodes: [Node; 2]) -> bool {
+        let ([pad, other_pad], [one, other]) =
+            (numbers.map(|number| self.pads.get(number).map(|&pad| &board.pads[pad])), nodes);
+        let Some(pad) = pad else {
+            return one.layer == other.layer && one.at.distance(other.at) < one.radius + other.radius;
+        };
+        let shares_a_layer = match other_pad {
+            Some(other) => pad.layers.0 & other.layers.0 != 0,
+            None => other.layer.is_some_and(|layer| pad.layers.contains(layer)),
+        };
+        shares_a_layer && pad.touches(&other.disc())
     }
 
     fn node(&mut self, at: Point, layer: usize, radius: f64) -> usize {
@@ -277,6 +287,39 @@ impl Graph {
         for (live, edge) in live.iter_mut().zip(&self.edges) {
             *live |= is_locked(&edge);
         }
+        self.keep_copper_of_contacts(board, &mut live);
         live
+    }
+
+    /// A live contact may be made by a track or a via that leads nowhere, such as a stub that bridges a gap. That is live
+    /// too, since the net would be cut without it.
+    fn keep_copper_of_contacts(&self, board: &Board, live: &mut [bool]) {
+        let radius_of = |edge: usize| match self.edges[edge].link {
+            Link::Track { segment, .. } => Some(segment.width / 2.0),
+            Link::Via { index, .. } => Some(board.vias[index].diameter / 2.0),
+            Link::Contact => None,
+        };
+        for (number, Edge { ends, link, .. }) in self.edges.iter().enumerate() {
+            if !live[number] || !matches!(link, Link::Contact) {
+                continue;
+            }
+            // Each end with only its live copper, if it has any.
+            let remains = ends.map(|end| {
+                let radii =
+                    self.incident[end].iter().filter(|&&edge| live[edge]).filter_map(|&edge| radius_of(edge));
+                let radius = if end < self.pads.len() { Some(0.0) } else { radii.reduce(f64::max) };
+                radius.map(|radius| Node { radius, ..self.nodes[end] })
+            });
+            if matches!(remains, [Some(one), Some(other)] if self.touch(board, *ends, [one, other])) {
+                continue;
+            }
+            for (&end, remains) in ends.iter().zip(remains) {
+                let radius = self.nodes[end].radius;
+                let widest = self.incident[end].iter().find(|&&edge| radius_of(edge) == Some(radius));
+                if let Some(&edge) = widest.filter(|_| remains.is_none_or(|node| node.radius < radius)) {
+                    live[edge] = true;
+                }
+            }
+        }
     }
 }

@@ -207,3 +207,23 @@ fn a_pair_that_can_only_meander_apart_is_warned_of() {
     assert_eq!(warnings(routed.board(), 22.0), "");
     assert!(warnings(routed.board(), 26.0).contains("run side by side for"));
 }
+
+#[test]
+fn a_stub_that_bridges_a_gap_is_kept() {
+    // The first gap is between two tracks, and the second between a track and its pad.
+    for (gap, bridge) in [([5.0, 5.4], [5.2, 0.0]), ([9.7, 10.0], [9.7, 0.0])] {
+        let mut board = empty_board();
+        add_open_net(&mut board, "A", [0.0, 0.0], [10.0, 0.0]);
+        add_tracks(&mut board, "A", &[[0.0, 0.0], [gap[0], 0.0]], false);
+        if gap[1] < 10.0 {
+            add_tracks(&mut board, "A", &[[gap[1], 0.0], [10.0, 0.0]], false);
+        }
+        board.add_track("A", "F.Cu", &[bridge, [bridge[0], 1.0]], 0.5, false).unwrap();
+        let routing = route(&board, &group(&["A"], 0.1, Reference::Target(14.0)));
+        assert!(routing.meets_constraints(), "{gap:?}");
+        assert!(
+            tracks(&routing, "A").iter().any(|track| track.ends() == [bridge, [bridge[0], 1.0]]),
+            "{gap:?}"
+        );
+    }
+}
