@@ -49,6 +49,10 @@ fn every_form_gives_the_same_channel() {
         "top bottom # nets, by column\n1 2\n2 0\n0 0\n3 1",
         "\"top:  1\",\" 2\",\"  \",\" 3\"\n\"bottom: 2\",\" 0\",\" 0\",\" 1\"",
         "note,top,bottom\n\"left: unused\",1,2\nx,2,0\ny,0,0\nz,3,1",
+        "\"Pin #\"\ttop\tbottom\tnote\n1\t1\t2\tw\n2\t2\t\tx\n3\t\t\ty\n4\t3\t1\tz",
+        "column\tnote\ttop\tbottom\n1\t\"#1 input\"\t1\t2\n2\tx\t2\t0\n4\ty\t3\t1",
+        "note,top,bottom\n\"#1 input\",1,2\nx,2,0\ny,0,0\nz,3,1",
+        "top,\t\tbottom\n1,\t\t2\n2,\t\t0\n0,\t\t0\n3,\t\t1",
         "0 2 1\n1 0 2\n2 0 0\n3 1 3",
     ] {
         let (channel, warnings) = try_read(text, "").unwrap_or_else(|error| panic!("{text:?}: {error}"));
@@ -98,6 +102,7 @@ fn odd_names_are_nets_and_not_comments_or_titles() {
     assert_eq!(names("top,bottom\n\"top: c\",\na,\"top: c\"\n,a"), ["top: c a -", "- top: c a"]);
     assert_eq!(names("\"left: c\",\n0,\"left: c\""), ["left: c -", "- left: c"]);
     assert_eq!(names("top,bottom\na,b\n\"left: a, b\",\nb,a"), ["a b", "b a"]);
+    assert_eq!(names("top,bottom\n\"#x\",c\na,b\nb,a"), ["#x a b", "c b a"]);
     assert_eq!(names("top a\nbottom a\nleft: top bottom"), ["top a", "bottom a"]);
     assert_eq!(names("top bottom\nbottom top"), ["top bottom", "bottom top"]);
     assert_eq!(names("\"a\"\"b\",c\nc,a\"b"), ["a\"b c", "c a\"b"]);

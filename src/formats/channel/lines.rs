@@ -38,7 +38,7 @@ impl<'a> Line<'a> {
         DELIMITERS
             .into_iter()
             .find(|&delimiter| text.contains(delimiter))
-            .filter(|_| !self.has_tabs_in_a_row())
+            .filter(|&delimiter| delimiter != '\t' || !self.has_tabs_in_a_row())
     }
 
     /// Whether it has tabs in a row, which a spreadsheet means as an empty cell and a person as one gap.
@@ -68,13 +68,16 @@ impl<'a> Line<'a> {
         Some((first, rest.iter().all(|word| word.is_empty())))
     }
 
-    /// A spreadsheet may put a comment in quotes. A line that begins with `"#x"` is a row of nets, unless none of its
-    /// words occurs again, or it is only a ruler such as `"#-----"`.
-    fn is_quoted_comment(&self, uses: &Uses) -> bool {
-        let is_text = || self.words.iter().all(|word| word.is_empty() || uses.get(word) == Some(&1));
-        self.first_word().is_some_and(|(first, is_alone)| {
-            first.starts_with('#') && (is_text() || is_alone && !first.contains(char::is_alphanumeric))
-        })
+    /// A spreadsheet may put a comment in quotes. A line that begins with `"#x"` is a row of nets, unless it is only a
+    /// ruler such as `"#-----"`, or that word occurs only there and the line reads as text.
+    fn is_quoted_comment(&self, uses: &Uses, is_below_titles: bool) -> bool {
+        let Some((first, is_alone)) = self.first_word().filter(|(first, _)| first.starts_with('#')) else {
+            return false;
+        };
+        let is_unique = |word: &&str| word.is_empty() || uses.get(word) == Some(&1);
+        let is_text =
+            is_alone || !is_below_titles && (first.contains(' ') || self.words.iter().all(is_unique));
+        is_unique(&first) && is_text || is_alone && !first.contains(char::is_alphanumeric)
     }
 
     /// A spreadsheet may put a heading in quotes with what follows it, as in `"top: 1, 2"` or `"top: 1"," 2"`. The cell is
@@ -103,21 +106,21 @@ impl<'a> Line<'a> {
 pub(super) fn split<'a>(source: &'a Source, warnings: &mut Vec<String>) -> Result<Vec<Line<'a>>> {
     let (mut lines, mut rows, mut doubts) = (Vec::new(), Rows::of(source.text()), [None, None]);
     // Only a table with titles has columns of notes, in which a cell may hold line breaks.
-    let (mut is_titled, mut has_tabs_between_cells) = (false, false);
-    while let Some((number, text)) = rows.next(|line| is_titled && opens_a_cell(line)) {
+    let (mut title_line, mut has_tabs_between_cells) = (None, false);
+    while let Some((number, text)) = rows.next(|line| title_line.is_some() && opens_a_cell(line)) {
         // Spreadsheets read this first line as the choice of a delimiter.
         if number == 1 && ["sep=,", "sep=;"].contains(&text) {
             continue;
         }
         let (heading, text) = split_heading(text);
-        let doubt = is_titled.then(|| doubt_in_table(text)).flatten();
+        let doubt = title_line.and_then(|_| doubt_in_table(text));
         for (first, doubt) in doubts.iter_mut().zip([rows::failed_formula(text), doubt]) {
             *first = first.take().or(doubt.map(|doubt| format!("{}: {doubt}", source.place(number))));
         }
         let words = words_of(text, None).map_err(|error| error.in_file(source.place(number)))?;
         let line = Line { number, heading, words, text };
-        if !is_titled && heading.is_none() && rows::has_titles(line.words.iter().copied()) {
-            (is_titled, has_tabs_between_cells) = (true, line.delimiter() == Some('\t'));
+        if title_line.is_none() && heading.is_none() && rows::has_titles(line.words.iter().copied()) {
+            (title_line, has_tabs_between_cells) = (Some(number), line.delimiter() == Some('\t'));
         }
         let is_empty_row = has_tabs_between_cells && text.contains('\t') && text.trim().is_empty();
         if heading.is_some() || !line.words.is_empty() || is_empty_row {
@@ -125,9 +128,11 @@ pub(super) fn split<'a>(source: &'a Source, warnings: &mut Vec<String>) -> Resul
         }
     }
     let uses = count_doubtful_words(&lines)?;
-    lines.retain(|line| !line.is_quoted_comment(&uses));
+    lines
+        .retain(|line| !line.is_quoted_comment(&uses, title_line.is_some_and(|titles| line.number > titles)));
     for line in &mut lines {
-        line.unquote_heading(&uses, is_titled).map_err(|error| error.in_file(source.place(line.number)))?;
+        line.unquote_heading(&uses, title_line.is_some())
+            .map_err(|error| error.in_file(source.place(line.number)))?;
     }
     warnings.extend(doubts.into_iter().flatten());
     if lines.is_empty() {

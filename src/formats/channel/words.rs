@@ -4,27 +4,30 @@ use super::rows::DELIMITERS;
 use crate::error::Result;
 use crate::memory::{self, TryPush};
 
-/// Whether a comment begins here, given that a word could. Quoted text such as `"#in, out"` is a comment that a
-/// spreadsheet has saved, but one quoted word such as `"#x"` is a name.
+/// Whether a comment begins here, given that a word could. Quoted text such as `"#in, out"` at the end of a line is a
+/// comment that a spreadsheet has saved, but one quoted word such as `"#x"` is a name.
 fn begins_a_comment(text: &str) -> bool {
-    match text.strip_prefix("\"#") {
-        Some(quoted) => quoted
-            .split_once('"')
-            .is_none_or(|(rest, _)| rest.is_empty() || rest.contains(char::is_whitespace)),
-        None => text.starts_with('#') || text.starts_with("//"),
-    }
+    let Some(quoted) = text.strip_prefix("\"#") else {
+        return text.starts_with('#') || text.starts_with("//");
+    };
+    quoted.starts_with([' ', '"'])
+        || split_at_closing_quote(quoted)
+            .is_none_or(|(cell, after)| cell.contains(' ') && after.chars().all(is_between_words))
 }
 
-/// A line up to its comment. A mark in the middle of a quoted word may be taken for one.
+fn is_between_words(character: char) -> bool {
+    character.is_whitespace() || DELIMITERS.contains(&character)
+}
+
+/// A line up to its comment.
 pub(super) fn uncommented(line: &str) -> &str {
-    let mut end = 0;
-    for part in line.split_inclusive(|character| character == ' ' || DELIMITERS.contains(&character)) {
-        if begins_a_comment(&line[end..]) {
-            break;
-        }
-        end += part.len();
+    let mut rest = line;
+    while !rest.is_empty() && !begins_a_comment(rest) {
+        let unquoted =
+            rest.strip_prefix('"').and_then(split_at_closing_quote).map_or(rest, |(_, after)| after);
+        rest = unquoted.split_once(is_between_words).map_or("", |(_, next)| next);
     }
-    &line[..end]
+    &line[..line.len() - rest.len()]
 }
 
 /// What lies before and after the quote that ends a word. Within the word, `""` stands for one quote.
