@@ -178,7 +178,7 @@ impl Graph {
         Ok(())
     }
 
-    /// Whether the copper of two nodes overlaps, if it is as wide as `nodes` say. If only one is a pad, that is the first.
+    /// Whether the copper of two nodes overlaps, with the radii given in `nodes`. A pad must come first.
     fn touch(&self, board: &Board, numbers: [usize; 2], nodes: [Node; 2]) -> bool {
         let ([pad, other_pad], [one, other]) =
             (numbers.map(|number| self.pads.get(number).map(|&pad| &board.pads[pad])), nodes);

@@ -100,7 +100,7 @@ impl SignalPath {
         on_board.chain(in_packages).sum()
     }
 
-    /// The tracks that lead nowhere. KiCad counts them into a net's length, though no signal takes them.
+    /// The tracks that the net can do without. KiCad counts them into a net's length, though no signal takes them.
     pub fn dead_ends(&self, board: &Board) -> Extent {
         let dead = self.graph.edges.iter().zip(&self.live).filter(|(_, live)| !**live);
         dead.filter_map(|(edge, _)| match edge.link {

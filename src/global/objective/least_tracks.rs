@@ -19,9 +19,9 @@ use crate::options::common::Effort;
 
 /// A routing with no more overflow than one track for this many nets is worth a further negotiation.
 const NETS_PER_NEAR_MISS: usize = 200;
-/// So is one with this many tracks more, which gives a small problem the same chance.
+/// A near miss may have this many tracks of overflow besides, which gives a small problem the same chance.
 const SMALL_NEAR_MISS: usize = 4;
-/// That negotiation may work as on this many times the nets, since its success saves a track on every edge.
+/// A near miss gets the stall limit of this many times as many nets, since its success saves a track on every edge.
 const NEAR_MISS_WORK_FACTOR: usize = 16;
 /// Removing the last overflow is partly a matter of chance, so a near miss is routed from up to this many seeds.
 const SEEDS_PER_NEAR_MISS: u64 = 3;
@@ -153,7 +153,7 @@ impl Search<'_, '_> {
             let routing = self.job.within(progress, || self.route(&grid, &strategy))?;
             if faults(&routing.grid).into_iter().zip(faults(best)).all(|(new, old)| new <= old) {
                 return Ok(Some(routing));
-            } else if !self.is_near_miss(&routing) || self.job.out_of_time() {
+            } else if attempt == 0 && !self.is_near_miss(&routing) || self.job.out_of_time() {
                 break;
             }
         }
